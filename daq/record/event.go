@@ -1,0 +1,106 @@
+package record
+
+import "time"
+
+// An Event is one entry in a run's log. Exactly one of its pointers is set. The
+// order of events is their order in the log: Time may step either way.
+type Event struct {
+	Time    time.Time     `json:"time"`
+	Elapsed time.Duration `json:"elapsed_ns"`
+
+	Resumed    *Resumed    `json:"resumed,omitempty"`
+	Plan       *Plan       `json:"plan,omitempty"`
+	Capture    *Capture    `json:"capture,omitempty"`
+	Trial      *Trial      `json:"trial,omitempty"`
+	Point      *Point      `json:"point,omitempty"`
+	Abandoned  *Abandoned  `json:"abandoned,omitempty"`
+	Exclusion  *Exclusion  `json:"exclusion,omitempty"`
+	Correction *Correction `json:"correction,omitempty"`
+	Note       *Note       `json:"note,omitempty"`
+	Zero       *Zero       `json:"zero,omitempty"`
+	ScaleCheck *ScaleCheck `json:"scale_check,omitempty"`
+	Finished   *Finished   `json:"finished,omitempty"`
+}
+
+// Resumed marks a restart of the daemon. Later samples take their wall time from this event.
+type Resumed struct {
+	// RigFile is set when the rig file has changed, and holds from here on.
+	RigFile *RigFile `json:"rig_file,omitempty"`
+}
+
+// A Plan replaces the run's list of steps.
+type Plan struct {
+	Steps []Step `json:"steps"`
+}
+
+// A Step is a point that is meant to be taken.
+type Step struct {
+	ID int `json:"id"`
+	Setting
+	Trials  int  `json:"trials,omitempty"`
+	Skipped bool `json:"skipped,omitempty"`
+}
+
+// A Setting is how the rig is set for a point.
+type Setting struct {
+	Arrangement string `json:"arrangement"`
+	Valve       string `json:"valve"`
+	Curve       string `json:"curve,omitempty"`
+	// SpeedRPM is the nominal speed, or 0 where there is none.
+	SpeedRPM float64 `json:"speed_rpm,omitempty"`
+}
+
+// A Capture begins a point. Trial events follow it, and then a Point or Abandoned.
+type Capture struct {
+	Setting
+	Step int `json:"step,omitempty"`
+}
+
+// Abandoned ends a capture that gave no point.
+type Abandoned struct {
+	// Interrupted tells a stop of the daemon from a person's cancelling.
+	Interrupted bool `json:"interrupted"`
+}
+
+// An Exclusion leaves a point, or one of its trials, out of the results, or restores it.
+type Exclusion struct {
+	Point int `json:"point"`
+	// Trial counts from 1; 0 means the whole point.
+	Trial    int    `json:"trial,omitempty"`
+	Excluded bool   `json:"excluded"`
+	Reason   string `json:"reason,omitempty"`
+}
+
+// A Correction stands in for values that were typed for a point.
+type Correction struct {
+	Point    int     `json:"point"`
+	Readings []Typed `json:"readings,omitempty"`
+	// Times holds stopwatch times in seconds, by trial, counted from 1.
+	Times  map[int]float64 `json:"times_s,omitempty"`
+	Reason string          `json:"reason,omitempty"`
+}
+
+// A Note is a remark on a point, or on the run where Point is 0.
+type Note struct {
+	Point int    `json:"point,omitempty"`
+	Text  string `json:"text"`
+}
+
+// A Zero holds readings taken with the pump off. It applies to the points after it.
+type Zero struct {
+	Averages []Average `json:"averages,omitempty"`
+	Typed    []Typed   `json:"typed,omitempty"`
+}
+
+// A ScaleCheck holds the scale's readings without and with a known mass. It applies
+// to the points after it.
+type ScaleCheck struct {
+	KnownKg float64 `json:"known_kg"`
+	Empty   Average `json:"empty"`
+	Loaded  Average `json:"loaded"`
+	// Step is the smallest change that the scale was seen to show, in the unit of Loaded.
+	Step float64 `json:"step,omitempty"`
+}
+
+// Finished closes a run. Exclusions, corrections and notes may still follow it.
+type Finished struct{}

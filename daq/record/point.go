@@ -1,0 +1,80 @@
+package record
+
+import "time"
+
+// A Point is a finished operating point, whole in one event.
+type Point struct {
+	// Number counts the run's points from 1.
+	Number int `json:"number"`
+	Setting
+	Step int `json:"step,omitempty"`
+	// Replaces is the number of the point that this one redoes, and so excludes.
+	Replaces int `json:"replaces,omitempty"`
+	// Key is the client's name for its request, by which a repeat is recognised.
+	Key    string  `json:"key,omitempty"`
+	Typed  []Typed `json:"typed,omitempty"`
+	Trials []Trial `json:"trials,omitempty"`
+	// Window is set where the instruments were averaged apart from any trial.
+	Window *Window `json:"window,omitempty"`
+	// Flags holds what the capture noticed, such as being told not to wait.
+	Flags []string `json:"flags,omitempty"`
+}
+
+// Typed is a reading entered by hand.
+type Typed struct {
+	Channel string  `json:"channel"`
+	Value   float64 `json:"value"`
+	Unit    string  `json:"unit"`
+}
+
+// A Trial is one fill of the tank, timed by the scale or by a stopwatch.
+type Trial struct {
+	Fill       *Fill   `json:"fill,omitempty"`
+	StopwatchS float64 `json:"stopwatch_s,omitempty"`
+	Window     *Window `json:"window,omitempty"`
+}
+
+// A Fill is what the timer found, in kilograms as the rig file of the time gave them.
+type Fill struct {
+	MassFlowKgS    float64  `json:"mass_flow_kg_s"`
+	MassFlowU95KgS float64  `json:"mass_flow_u95_kg_s"`
+	MassKg         float64  `json:"mass_kg"`
+	Samples        int      `json:"samples"`
+	Flags          []string `json:"flags,omitempty"`
+}
+
+// A Window is an interval of the run, with each instrument's average over it. It lets
+// results outlive the pruning of samples.
+type Window struct {
+	Start    time.Duration `json:"start_ns"`
+	End      time.Duration `json:"end_ns"`
+	Averages []Average     `json:"averages,omitempty"`
+}
+
+// An Average sums up a channel's raw samples, in Unit, or in counts where that is empty.
+type Average struct {
+	Channel string `json:"channel"`
+	Unit    string `json:"unit,omitempty"`
+	// Spread covers every sample that the driver called good.
+	Spread
+	// InRange covers those that the rig file of the time accepted, where that was
+	// some but not all. Keeping both lets a mended rig file bring the rest back.
+	InRange *Spread `json:"in_range,omitempty"`
+	// Gaps is set when the instrument was faulty or silent for part of the window.
+	Gaps bool `json:"gaps,omitempty"`
+	// Drift is the mean of the window's second half less that of its first, where
+	// noise does not explain it.
+	Drift float64 `json:"drift,omitempty"`
+	// Frozen is set when a value that used to move stood still throughout.
+	Frozen bool `json:"frozen,omitempty"`
+}
+
+// A Spread describes N samples.
+type Spread struct {
+	N    int     `json:"n"`
+	Mean float64 `json:"mean"`
+	// Random95 is the random uncertainty of Mean, allowing for autocorrelation.
+	Random95 float64 `json:"random95"`
+	Min      float64 `json:"min"`
+	Max      float64 `json:"max"`
+}

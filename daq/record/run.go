@@ -1,0 +1,46 @@
+// Package record defines what is stored of a run: what the instruments gave and
+// what people typed and decided. Results are derived from it, and never stored.
+// The JSON names are part of the store's format.
+package record
+
+import "time"
+
+// A Run is a header and everything that has happened since, oldest first.
+type Run struct {
+	ID     uint64  `json:"id"`
+	Header Header  `json:"header"`
+	Events []Event `json:"events"`
+}
+
+// A Header is written once, when a run starts.
+type Header struct {
+	Label     string    `json:"label"`
+	RigName   string    `json:"rig_name"`
+	Started   time.Time `json:"started"`
+	Simulated bool      `json:"simulated"`
+	// Version is that of the program that started the run.
+	Version string  `json:"version"`
+	RigFile RigFile `json:"rig_file"`
+}
+
+// A RigFile is a rig file as it was, with the text of each device profile that it used.
+type RigFile struct {
+	Name     string            `json:"name"`
+	Text     string            `json:"text"`
+	Profiles map[string]string `json:"profiles,omitempty"`
+}
+
+// A Sample is one reading as the instrument gave it, or the failure to get one.
+// Samples of one channel are in order of Elapsed; those of different buses may be
+// out of order by a little.
+type Sample struct {
+	// Elapsed is monotonic time since the run started, in whole microseconds.
+	Elapsed time.Duration
+	Channel string
+	// Raw is in Unit, or in counts where Unit is empty. It is finite, and 0 with a Fault.
+	Raw    float64
+	Unit   string
+	Motion bool
+	// Fault is empty for a good reading, and otherwise one word, such as "timeout".
+	Fault string
+}
