@@ -1,0 +1,90 @@
+package sim
+
+import (
+	"math/rand/v2"
+	"time"
+)
+
+const (
+	motorLag    = 0.6 // s
+	valveLag    = 0.3 // s
+	physicsStep = 25 * time.Millisecond
+)
+
+// State is the rig at one moment, free of noise.
+type State struct {
+	Truth
+	SpeedRPM float64 `json:"speed_rpm"`
+	// Settled tells that the motors and the valve have reached their settings.
+	Settled    bool    `json:"settled"`
+	TankMassKg float64 `json:"tank_mass_kg"`
+	// Tank is Fill, Hold or Drain: in Auto mode, what the attendant is doing.
+	Tank TankMode `json:"tank"`
+}
+
+// A plant is the rig's machinery and sensors. It does no I/O and reads no clock.
+type plant struct {
+	controls   Controls
+	rpm, valve float64 // lagging behind the controls
+	point      operatingPoint
+	tank       tank
+	attendant  attendant
+	at         time.Duration
+
+	// Each device has its own noise, so that the polling of one does not change the other's.
+	scaleNoise, moduleNoise *rand.Rand
+	lastDP1                 uint16
+}
+
+func newPlant(c Controls, seed uint64) *plant {
+	p := &plant{
+		controls: c, rpm: c.SpeedRPM, valve: c.Valve, point: solve(c),
+		attendant:   attendant{doing: Hold},
+		scaleNoise:  rand.New(rand.NewPCG(seed, 1)),
+		moduleNoise: rand.New(rand.NewPCG(seed, 2)),
+	}
+	p.registers() // so that a sensor frozen before the first poll has a reading to keep
+	return p
+}
+
+func (p *plant) set(c Controls) {
+	if c.Arrangement != p.controls.Arrangement || c.Tank != p.controls.Tank {
+		p.attendant.begin(Hold)
+	}
+	p.controls = c
+	p.solve()
+}
+
+func (p *plant) solve() {
+	now := p.controls
+	now.SpeedRPM, now.Valve = p.rpm, p.valve
+	p.point = solve(now)
+}
+
+func (p *plant) settled() bool { return p.rpm == p.controls.SpeedRPM && p.valve == p.controls.Valve }
+
+func (p *plant) tankMode() TankMode {
+	if p.controls.Tank == Auto {
+		return p.attendant.doing
+	}
+	return p.controls.Tank
+}
+
+func (p *plant) advanceTo(t time.Duration) {
+	for p.at < t {
+		step := min(t-p.at, physicsStep)
+		p.at += step
+		dt := step.Seconds()
+		if !p.settled() {
+			p.rpm = lag(p.rpm, p.controls.SpeedRPM, dt/motorLag, 0.5)
+			p.valve = lag(p.valve, p.controls.Valve, dt/valveLag, 1e-4)
+			p.solve()
+		}
+		p.attendant.step(dt, p.tank.water, p.settled() && p.point.Flow > 0)
+		p.tank.step(dt, p.point.Flow*waterDensity, p.tankMode(), p.controls)
+	}
+}
+
+func (p *plant) state() State {
+	return State{Truth: p.point.Truth, SpeedRPM: p.rpm, Settled: p.settled(), TankMassKg: p.tank.water, Tank: p.tankMode()}
+}
