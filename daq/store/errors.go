@@ -1,0 +1,83 @@
+package store
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"syscall"
+
+	bolterrors "go.etcd.io/bbolt/errors"
+
+	"pumpdaq/daq/store/internal/boltfile"
+)
+
+// Errors to test for with errors.Is. Those returned say more, and name the cure.
+var (
+	// ErrNoRun means that the run asked for is not in the store.
+	ErrNoRun = errors.New("no such run")
+	// ErrPruned means that a run's samples were removed on request.
+	ErrPruned = errors.New("samples pruned")
+	// ErrRefused means that the store cannot be written just now. Health says why.
+	ErrRefused = errors.New("the store cannot be written")
+	// ErrDamaged means that the file is not as it was written.
+	ErrDamaged = errors.New("the store is damaged")
+)
+
+var (
+	errNewer      = errors.New("newer format")
+	errUnstorable = errors.New("this cannot be stored")
+)
+
+// A worded error is of a kind that callers test for, and has a sentence of its own.
+type worded struct {
+	kind     error
+	sentence string
+}
+
+func (e worded) Error() string { return e.sentence }
+func (e worded) Unwrap() error { return e.kind }
+
+func errorOf(kind error, format string, args ...any) error {
+	return worded{kind, fmt.Sprintf(format, args...)}
+}
+
+func damaged(format string, args ...any) error { return errorOf(ErrDamaged, format, args...) }
+
+func isDamage(err error) bool {
+	return errors.Is(err, ErrDamaged) || errors.As(err, new(*boltfile.DamageError))
+}
+
+func isNoRoom(err error) bool {
+	return errors.Is(err, syscall.ENOSPC) || errors.Is(err, syscall.EDQUOT) || errors.Is(err, bolterrors.ErrMaxSizeReached)
+}
+
+func newerFormat(path string, format int) error {
+	return errorOf(errNewer, "%s was written by a newer pumpdaq (format %d; this one knows %d) and has been left as it is; "+
+		"install the newer version", path, format, formatVersion)
+}
+
+// explainWrite adds the cure to a failure to change the data folder.
+func explainWrite(dir string, err error) error {
+	switch {
+	case errors.Is(err, fs.ErrPermission):
+		return fmt.Errorf("%w; run this as the owner of %s, or with sudo", err, dir)
+	case errors.Is(err, syscall.EROFS):
+		return fmt.Errorf("%w; a card that turns read-only by itself is failing: take a backup and replace it", err)
+	case isNoRoom(err):
+		return fmt.Errorf("%w; make room on the disk that holds %s", err, dir)
+	}
+	return err
+}
+
+// A byteCount prints in the decimal units that cards are sold in.
+type byteCount int64
+
+func (n byteCount) String() string {
+	switch {
+	case n >= 1e9:
+		return fmt.Sprintf("%.2f GB", float64(n)/1e9)
+	case n >= 1e6:
+		return fmt.Sprintf("%.1f MB", float64(n)/1e6)
+	}
+	return fmt.Sprintf("%d kB", n/1e3)
+}

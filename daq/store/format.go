@@ -1,0 +1,178 @@
+package store
+
+import (
+	"encoding/binary"
+	"encoding/json"
+	"fmt"
+	"hash/crc32"
+	"time"
+
+	"pumpdaq/daq/record"
+)
+
+// formatVersion rises with any change that an older program would misread. Whatever
+// else changes, the catalog keeps its key and its seal, so that the number can be found.
+const formatVersion = 1
+
+const (
+	fileName      = "pumpdaq.db"
+	journalSuffix = "-journal"
+
+	// chunkBytes lets two chunks, with their keys and seals, fill a page.
+	chunkBytes = 2000
+	// maxEntryBytes is far above any real header or event.
+	maxEntryBytes = 4 << 20
+	// maxRuns is a run every quarter of an hour for a century.
+	maxRuns = 1 << 22
+)
+
+// A kind of entry has a bucket to itself, and is also the first byte of its keys.
+type kind byte
+
+const (
+	kindCatalog kind = 'c' // one entry
+	kindSummary kind = 'r' // one for each run
+	kindLog     kind = 'l' // at index 0 the run's header, and its events from 1
+	kindChunk   kind = 's' // the index is that of the chunk's first sample in the run
+)
+
+var buckets = map[kind]string{kindCatalog: "catalog", kindSummary: "runs", kindLog: "log", kindChunk: "samples"}
+
+// A key names an entry in full, so that a page makes sense when its tree is lost.
+type key struct {
+	kind       kind
+	run, index uint64
+}
+
+const keySize = 1 + 4 + 8
+
+var catalogKey = key{kind: kindCatalog}
+
+func (k key) bytes() []byte {
+	b := append(make([]byte, 0, keySize), byte(k.kind))
+	return binary.BigEndian.AppendUint64(binary.BigEndian.AppendUint32(b, uint32(k.run)), k.index)
+}
+
+func (k key) String() string {
+	switch {
+	case k.kind == kindCatalog:
+		return "the catalog"
+	case k.kind == kindSummary:
+		return fmt.Sprintf("the summary of run %d", k.run)
+	case k.kind == kindChunk:
+		return fmt.Sprintf("the block of run %d that starts at sample %d", k.run, k.index+1)
+	case k.index == 0:
+		return fmt.Sprintf("the header of run %d", k.run)
+	}
+	return fmt.Sprintf("event %d of run %d", k.index, k.run)
+}
+
+// An entry is a key and its content: JSON, or a chunk of samples.
+type entry struct {
+	key
+	content []byte
+}
+
+func jsonEntry[T catalog | summary | record.Header | record.Event](k key, v T) (entry, error) {
+	content, err := json.Marshal(v)
+	if err == nil && len(content) > maxEntryBytes {
+		err = fmt.Errorf("it is over %s", byteCount(maxEntryBytes))
+	}
+	if err != nil {
+		return entry{}, fmt.Errorf("%w: %w", errUnstorable, err)
+	}
+	return entry{k, content}, nil
+}
+
+func decode[T catalog | summary | record.Header | record.Event](e entry) (v T, err error) {
+	if err := json.Unmarshal(e.content, &v); err != nil {
+		return v, damaged("%v is malformed (%v)", e.key, err)
+	}
+	return v, nil
+}
+
+var castagnoli = crc32.MakeTable(crc32.Castagnoli)
+
+const sealSize = 4
+
+func checksum(rawKey, content []byte) uint32 {
+	return crc32.Update(crc32.Checksum(rawKey, castagnoli), castagnoli, content)
+}
+
+// seal gives the key and value as stored. The value ends in a checksum of both.
+func (e entry) seal() (rawKey, value []byte) {
+	rawKey = e.bytes()
+	value = append(make([]byte, 0, len(e.content)+sealSize), e.content...)
+	return rawKey, binary.BigEndian.AppendUint32(value, checksum(rawKey, e.content))
+}
+
+func unseal(rawKey, value []byte) (e entry, ok bool) {
+	if len(rawKey) != keySize || len(value) < sealSize {
+		return entry{}, false
+	}
+	e.key = key{kind(rawKey[0]), uint64(binary.BigEndian.Uint32(rawKey[1:])), binary.BigEndian.Uint64(rawKey[5:])}
+	e.content = value[:len(value)-sealSize]
+	return e, binary.BigEndian.Uint32(value[len(e.content):]) == checksum(rawKey, e.content)
+}
+
+// The catalog describes the whole store. Runs are numbered from 1 to Runs.
+type catalog struct {
+	Format int    `json:"format"`
+	Runs   uint64 `json:"runs"`
+}
+
+// A Summary describes a run without reading its events.
+type Summary struct {
+	ID        uint64    `json:"id"`
+	Label     string    `json:"label"`
+	RigName   string    `json:"rig_name"`
+	Started   time.Time `json:"started"`
+	Simulated bool      `json:"simulated"`
+	// Open is set until a Finished event, whose time is then in Finished.
+	Open     bool      `json:"open"`
+	Finished time.Time `json:"finished,omitzero"`
+	// Elapsed is the latest of any stored sample or event.
+	Elapsed time.Duration `json:"elapsed_ns"`
+	// Points counts Point events, whether or not they were later excluded.
+	Points int `json:"points"`
+	// Samples counts those that were stored, even if since pruned or lost.
+	Samples uint64 `json:"samples"`
+	// Dropped counts samples that were never stored, for want of room or time.
+	Dropped uint64 `json:"dropped,omitempty"`
+	// Pruned is when the samples were removed on request, or zero.
+	Pruned time.Time `json:"pruned,omitzero"`
+	// Damaged is set when a repair could not save the whole run. A Note in it says what is gone.
+	Damaged bool `json:"damaged,omitempty"`
+}
+
+// A summary also says what entries the run must have, so that a missing one is noticed.
+type summary struct {
+	Summary
+	Events      uint64 `json:"events"`
+	LostSamples uint64 `json:"lost_samples,omitempty"`
+	LostHeader  bool   `json:"lost_header,omitempty"`
+}
+
+func newSummary(id uint64, h record.Header) summary {
+	return summary{Summary: Summary{
+		ID: id, Label: h.Label, RigName: h.RigName, Started: h.Started, Simulated: h.Simulated, Open: true,
+	}}
+}
+
+func (s *summary) addEvent(e record.Event) {
+	s.Events++
+	s.Elapsed = max(s.Elapsed, e.Elapsed)
+	if e.Point != nil {
+		s.Points++
+	}
+	if e.Finished != nil && s.Open {
+		s.Open, s.Finished = false, e.Time
+	}
+}
+
+func (s *summary) addSamples(samples []record.Sample) {
+	s.Samples += uint64(len(samples))
+	for _, sample := range samples {
+		s.Elapsed = max(s.Elapsed, sample.Elapsed.Truncate(time.Microsecond))
+	}
+}

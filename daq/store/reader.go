@@ -1,0 +1,184 @@
+package store
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"time"
+
+	"pumpdaq/daq/record"
+)
+
+// A Reader reads runs. It holds nothing open between calls, is safe for concurrent use,
+// and never delays recording, however slowly its output is taken.
+type Reader interface {
+	// Runs lists every run, oldest first.
+	Runs() ([]Summary, error)
+	// Summary describes one run.
+	Summary(id uint64) (Summary, error)
+	// Run returns a run's header and events.
+	Run(id uint64) (record.Run, error)
+	// Samples visits the samples that a run had at the call, in the order recorded. It
+	// stops at an error from visit, and returns it. For a pruned run it returns ErrPruned.
+	Samples(id uint64, visit func(record.Sample) error) error
+	// Backup writes a consistent copy of the store, by way of a temporary file.
+	Backup(w io.Writer) error
+}
+
+// OpenReader reads the store in a data folder, whether or not a daemon has it open. It
+// needs only permission to read, and never creates or changes anything.
+func OpenReader(dir string) (Reader, error) {
+	r := readerOf(dir)
+	if err := r.with(func(*source) error { return nil }); err != nil {
+		return nil, err
+	}
+	return r, nil
+}
+
+// Resolve turns "latest", or the id of a run that exists, into an id.
+func Resolve(r Reader, name string) (uint64, error) {
+	name = strings.TrimSpace(name)
+	if !strings.EqualFold(name, "latest") {
+		id, err := strconv.ParseUint(name, 10, 64)
+		if err != nil {
+			return 0, errorOf(ErrNoRun, "%q is not a run: give its number, or latest; 'pumpdaq runs' lists them", name)
+		}
+		s, err := r.Summary(id)
+		return s.ID, err
+	}
+	runs, err := r.Runs()
+	if err != nil {
+		return 0, err
+	}
+	if len(runs) == 0 {
+		return 0, errorOf(ErrNoRun, "there is no latest run: none has been recorded yet")
+	}
+	return runs[len(runs)-1].ID, nil
+}
+
+type reader struct {
+	path     string
+	onDamage func(error)
+}
+
+func readerOf(dir string) reader { return reader{path: filepath.Join(dir, fileName)} }
+
+// with opens the file for one job, and adds the cure to what goes wrong.
+func (r reader) with(job func(*source) error) error {
+	dir := filepath.Dir(r.path)
+	src, err := openSource(r.path)
+	switch {
+	case errors.Is(err, fs.ErrPermission):
+		return fmt.Errorf("%w; join the group that owns %s and log in again, or use sudo", err, dir)
+	case isAbsent(err):
+		return errorOf(fs.ErrNotExist, "there are no runs in %s: it has no %s; name the folder that the daemon was given as --data", dir, fileName)
+	case err == nil:
+		defer src.close()
+		err = job(src)
+	}
+	if !isDamage(err) {
+		return err
+	}
+	if r.onDamage != nil {
+		r.onDamage(err)
+	}
+	return damaged("%s is damaged: %v; stop the daemon and run 'pumpdaq verify --repair', which keeps the file and saves what can be read",
+		r.path, err)
+}
+
+func (r reader) withRun(id uint64, job func(*source, runState) error) error {
+	return r.with(func(src *source) error {
+		run, err := src.run(id)
+		if err != nil {
+			return err
+		}
+		return job(src, run)
+	})
+}
+
+func (r reader) Runs() (list []Summary, err error) {
+	err = r.with(func(src *source) error {
+		runs, err := src.allRuns()
+		if err != nil {
+			return err
+		}
+		list = make([]Summary, len(runs))
+		for i, run := range runs {
+			list[i] = run.Summary
+		}
+		return nil
+	})
+	return list, err
+}
+
+func (r reader) Summary(id uint64) (s Summary, err error) {
+	err = r.withRun(id, func(_ *source, run runState) error {
+		s = run.Summary
+		return nil
+	})
+	return s, err
+}
+
+func (r reader) Run(id uint64) (run record.Run, err error) {
+	err = r.withRun(id, func(src *source, state runState) (err error) {
+		if state.LostHeader {
+			return fmt.Errorf("run %d lost its rig file when the store was damaged, so it has no results; look for it in a backup", id)
+		}
+		run, err = src.readLog(state)
+		return err
+	})
+	if err != nil {
+		return record.Run{}, err
+	}
+	return run, nil
+}
+
+func (r reader) Samples(id uint64, visit func(record.Sample) error) error {
+	return r.withRun(id, func(src *source, run runState) error {
+		if !run.Pruned.IsZero() {
+			return errorOf(ErrPruned, "the samples of run %d were pruned on %s; its points and fills remain, and an earlier backup has the samples",
+				id, run.Pruned.Format(time.DateOnly))
+		}
+		return src.chunks(run, func(_ entry, samples []record.Sample) error {
+			for _, s := range samples {
+				if err := visit(s); err != nil {
+					return err
+				}
+			}
+			return nil
+		})
+	})
+}
+
+func (r reader) Backup(w io.Writer) error {
+	temp, err := os.MkdirTemp("", "pumpdaq-backup")
+	if err != nil {
+		return err
+	}
+	defer os.RemoveAll(temp)
+	path := filepath.Join(temp, fileName)
+	if err := r.backupTo(path); err != nil {
+		return err
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	_, err = io.Copy(w, file)
+	return err
+}
+
+func (r reader) backupTo(path string) error {
+	return r.with(func(src *source) error {
+		if err := replace(path, "", src.copyAll); err != nil {
+			return explainWrite(filepath.Dir(path), err)
+		}
+		return nil
+	})
+}
