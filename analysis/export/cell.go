@@ -1,0 +1,114 @@
+package export
+
+import (
+	"strconv"
+	"strings"
+
+	"pumpdaq/analysis"
+)
+
+// A cell is one value of a table. The zero value is empty.
+type cell struct {
+	kind   cellKind
+	digits int // significant; −1 for as many as it takes to read the same number back
+	number float64
+	text   string
+	list   []string
+}
+
+type cellKind uint8
+
+const (
+	emptyCell   cellKind = iota
+	numberCell           // number
+	truthCell            // number, as 0 or 1
+	textCell             // text, which may be a user's
+	listCell             // list
+	roundedCell          // text that shows a number to people
+)
+
+// Ten digits keep all that was measured, and hide the rounding errors of converting units.
+const significantDigits = 10
+
+func number(value analysis.Optional) cell {
+	if v, ok := value.Get(); ok {
+		return cell{kind: numberCell, number: v, digits: significantDigits}
+	}
+	return cell{}
+}
+
+func exact(value analysis.Optional) cell {
+	c := number(value)
+	c.digits = -1
+	return c
+}
+
+func count(n int) cell { return number(analysis.Some(float64(n))) }
+
+// serial is a number that counts from 1, so that 0 is none.
+func serial(n uint64) cell {
+	if n == 0 {
+		return cell{}
+	}
+	return exact(analysis.Some(float64(n)))
+}
+
+func truth(b bool) cell {
+	if b {
+		return cell{kind: truthCell, number: 1}
+	}
+	return cell{kind: truthCell}
+}
+
+func text(s string) cell       { return cell{kind: textCell, text: s} }
+func list(items []string) cell { return cell{kind: listCell, list: items} }
+func rounded(s string) cell    { return cell{kind: roundedCell, text: s} }
+
+func (c *cell) appendNumber(buf []byte, decimalComma bool) []byte {
+	if whole := int64(c.number); float64(whole) == c.number && whole > -1e10 && whole < 1e10 {
+		return strconv.AppendInt(buf, whole, 10)
+	}
+	start := len(buf)
+	buf = strconv.AppendFloat(buf, c.number, 'g', c.digits, 64)
+	for i := start; decimalComma && i < len(buf); i++ {
+		if buf[i] == '.' {
+			buf[i] = ','
+		}
+	}
+	return buf
+}
+
+// words is the content of a cell that holds text or a list.
+func (c *cell) words() string {
+	if c.kind == listCell {
+		return strings.Join(c.list, " ")
+	}
+	return c.text
+}
+
+// A column names and fills one column of a table whose rows come from values of T.
+type column[T any] struct {
+	name string
+	cell func(*T) cell
+}
+
+func names[T any](columns []column[T]) []string {
+	header := make([]string, len(columns))
+	for i, c := range columns {
+		header[i] = c.name
+	}
+	return header
+}
+
+func cells[T any](columns []column[T], from *T) []cell {
+	row := make([]cell, len(columns))
+	for i, c := range columns {
+		row[i] = c.cell(from)
+	}
+	return row
+}
+
+// measured is a column of quantities, whose name ends in its unit.
+func measured[T any](name string, u unit, value func(*T) analysis.Optional) column[T] {
+	return column[T]{name + "_" + u.suffix, func(from *T) cell { return number(u.fromSI(value(from))) }}
+}

@@ -1,0 +1,86 @@
+package export
+
+import (
+	"io"
+
+	"pumpdaq/analysis"
+)
+
+// A trial is a row of the fills table.
+type trial struct {
+	*analysis.Fill
+	point  *result
+	number int
+}
+
+// Fills writes the fills table: a row a trial, excluded ones too.
+func Fills(w io.Writer, results []analysis.Result, o Options) error {
+	var trials []trial
+	for i := range results {
+		for j := range results[i].Fills {
+			trials = append(trials, trial{&results[i].Fills[j], &results[i], j + 1})
+		}
+	}
+	if o.Format == Table {
+		return fillsForPeople(w, results, trials, o)
+	}
+	return writeTable(w, "fills", fillColumns(o.units()), trials, o)
+}
+
+func (t *trial) method() string {
+	if t.MassFlow.Known() {
+		return analysis.FlowByTimer
+	}
+	if t.Time.Known() {
+		return analysis.FlowByStopwatch
+	}
+	return ""
+}
+
+func (t *trial) massFlowU95() optional {
+	if !t.MassFlow.Known() {
+		return optional{}
+	}
+	return analysis.Some(t.MassFlowU95)
+}
+
+// exclusion is the trial's own, or else that of its point.
+func (t *trial) exclusion() (excluded bool, reason string) {
+	if t.Excluded {
+		return true, t.Reason
+	}
+	return t.point.Excluded, t.point.Reason
+}
+
+func fillColumns(u *unitSystem) []column[trial] {
+	return []column[trial]{
+		{"run", func(t *trial) cell { return serial(t.point.Run) }},
+		{"point", func(t *trial) cell { return count(t.point.Number) }},
+		{"trial", func(t *trial) cell { return count(t.number) }},
+		{"curve", func(t *trial) cell { return text(t.point.Curve) }},
+		{"valve", func(t *trial) cell { return text(t.point.Valve) }},
+		{"method", func(t *trial) cell { return text(t.method()) }},
+		measured("fill_time", seconds, func(t *trial) optional { return t.FillTime }),
+		measured("fill_time_u95", seconds, func(t *trial) optional { return t.fillTimeU95() }),
+		measured("mass_flow", u.massFlow, func(t *trial) optional { return t.MassFlow }),
+		measured("mass_flow_u95", u.massFlow, (*trial).massFlowU95),
+		measured("flow", u.flow, func(t *trial) optional { return t.Flow }),
+		measured("flow_u95", u.flow, func(t *trial) optional { return t.FlowU95 }),
+		measured("start", seconds, func(t *trial) optional { return t.Start }),
+		measured("end", seconds, func(t *trial) optional { return t.End }),
+		measured("mass", u.mass, func(t *trial) optional { return t.Mass }),
+		{"samples", func(t *trial) cell { return serial(uint64(max(t.Samples, 0))) }},
+		{"excluded", func(t *trial) cell { excluded, _ := t.exclusion(); return truth(excluded) }},
+		{"flags", func(t *trial) cell { return flagCodes(t.Flags) }},
+		{"simulated", func(t *trial) cell { return truth(t.point.Simulated) }},
+		{"excluded_reason", func(t *trial) cell { _, reason := t.exclusion(); return text(reason) }},
+		{"flag_messages", func(t *trial) cell { return flagMessages(t.Flags) }},
+	}
+}
+
+func (t *trial) fillTimeU95() optional {
+	if !t.FillTime.Known() {
+		return optional{}
+	}
+	return t.massFlowU95().Times(t.FillTime.Or(0) / t.MassFlow.Or(0))
+}

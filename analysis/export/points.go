@@ -1,0 +1,163 @@
+package export
+
+import (
+	"fmt"
+	"io"
+	"maps"
+	"slices"
+	"strings"
+
+	"pumpdaq/analysis"
+)
+
+type (
+	result   = analysis.Result
+	optional = analysis.Optional
+)
+
+// Points writes the points table, a row a point.
+func Points(w io.Writer, results []analysis.Result, o Options) error {
+	if err := o.Validate(); err != nil {
+		return err
+	}
+	switch o.Format {
+	case Table:
+		return pointsForPeople(w, results, o)
+	case EPANET:
+		return epanetCurves(w, results, o)
+	}
+	return writeTable(w, "points", pointColumns(results, o.units()), results, o)
+}
+
+// A Row is a point as a JSON object, whose keys are the columns of the points table.
+type Row struct {
+	result  *result
+	columns []column[result]
+	keys    []string
+}
+
+// Rows makes a Row of each result, in SI. All have the same keys. It is never nil.
+func Rows(results []analysis.Result) []Row {
+	columns := pointColumns(results, &si)
+	keys, rows := jsonKeys(names(columns)), make([]Row, len(results))
+	for i := range results {
+		rows[i] = Row{&results[i], columns, keys}
+	}
+	return rows
+}
+
+// MarshalJSON writes the object, with null for what cannot be computed.
+func (r Row) MarshalJSON() ([]byte, error) {
+	return appendObject(make([]byte, 0, 1024), r.keys, cells(r.columns, r.result)), nil
+}
+
+func pointColumns(results []result, u *unitSystem) []column[result] {
+	return slices.Concat(resultColumns(u), readingColumns(results), trialColumns(results), remarkColumns())
+}
+
+func resultColumns(u *unitSystem) []column[result] {
+	return []column[result]{
+		{"run", func(r *result) cell { return serial(r.Run) }},
+		{"point", func(r *result) cell { return count(r.Number) }},
+		{"curve", func(r *result) cell { return text(r.Curve) }},
+		{"arrangement", func(r *result) cell { return text(string(r.Arrangement)) }},
+		{"valve", func(r *result) cell { return text(r.Valve) }},
+		measured("speed", rpm, func(r *result) optional { return r.Speed }),
+		{"trials", func(r *result) cell { return count(r.TrialsUsed) }},
+		measured("fill_time", seconds, func(r *result) optional { return r.FillTime }),
+		measured("flow", u.flow, func(r *result) optional { return r.Flow.Value }),
+		measured("flow_u95", u.flow, func(r *result) optional { return r.Flow.U95 }),
+		measured("transducer_head", u.length, func(r *result) optional { return r.TransducerHead }),
+		measured("head", u.length, func(r *result) optional { return r.Head.Value }),
+		measured("head_u95", u.length, func(r *result) optional { return r.Head.U95 }),
+		measured("torque", u.torque, func(r *result) optional { return r.Torque.Value }),
+		measured("hydraulic_power", u.power, func(r *result) optional { return r.HydraulicPower.Value }),
+		measured("shaft_power", u.power, func(r *result) optional { return r.ShaftPower.Value }),
+		measured("efficiency", percent, func(r *result) optional { return r.Efficiency.Value }),
+		measured("efficiency_u95", percent, func(r *result) optional { return r.Efficiency.U95 }),
+		{"head_coefficient", func(r *result) cell { return number(r.HeadCoefficient) }},
+		{"flow_coefficient", func(r *result) cell { return number(r.FlowCoefficient) }},
+		measured("npsha", u.length, func(r *result) optional { return r.NPSHa }),
+		{"excluded", func(r *result) cell { return truth(r.Excluded) }},
+		{"flags", func(r *result) cell { return flagCodes(r.Flags) }},
+		{"simulated", func(r *result) cell { return truth(r.Simulated) }},
+		{"largest_uncertainty", func(r *result) cell { return text(r.LargestSource()) }},
+		{"flow_method", func(r *result) cell { return text(r.Working.FlowMethod) }},
+		measured("density", u.density, func(r *result) optional { return r.Working.Density }),
+		measured("fill_mass", u.mass, func(r *result) optional { return r.Working.FillMass }),
+	}
+}
+
+// readingColumns gives each channel's reading as it was read, with its unit, which may change from row to row.
+func readingColumns(results []result) []column[result] {
+	zeroed := map[string]bool{}
+	for i := range results {
+		for channel, reading := range results[i].Readings {
+			zeroed[channel] = zeroed[channel] || reading.Zero != 0
+		}
+	}
+	var columns []column[result]
+	for _, channel := range slices.Sorted(maps.Keys(zeroed)) {
+		add := func(suffix string, show func(analysis.Reading) cell) {
+			columns = append(columns, column[result]{channel + suffix, func(r *result) cell {
+				if reading, ok := r.Readings[channel]; ok {
+					return show(reading)
+				}
+				return cell{}
+			}})
+		}
+		add("_raw", func(r analysis.Reading) cell { return number(analysis.Some(r.Raw)) })
+		add("_raw_unit", func(r analysis.Reading) cell { return text(r.RawUnit) })
+		if zeroed[channel] {
+			add("_zero_si", func(r analysis.Reading) cell { return number(analysis.Some(r.Zero)) })
+		}
+	}
+	return columns
+}
+
+// trialColumns gives the fill time of each trial used. The fills table has the excluded ones too.
+func trialColumns(results []result) []column[result] {
+	most := 0
+	for i := range results {
+		most = max(most, len(results[i].Fills))
+	}
+	columns := make([]column[result], most)
+	for i := range columns {
+		columns[i] = measured(fmt.Sprint("time", i+1), seconds, func(r *result) optional {
+			if i >= len(r.Fills) || r.Fills[i].Excluded {
+				return optional{}
+			}
+			return r.Fills[i].FillTime
+		})
+	}
+	return columns
+}
+
+func remarkColumns() []column[result] {
+	return []column[result]{
+		{"run_label", func(r *result) cell { return text(r.RunLabel) }},
+		{"excluded_reason", func(r *result) cell { return text(r.Reason) }},
+		{"note", func(r *result) cell { return text(r.Note) }},
+		{"flag_messages", func(r *result) cell { return flagMessages(r.Flags) }},
+	}
+}
+
+func flagCodes(flags []analysis.Flag) cell {
+	var codes []string
+	for _, flag := range flags {
+		if !slices.Contains(codes, flag.Code) {
+			codes = append(codes, flag.Code)
+		}
+	}
+	return list(codes)
+}
+
+func flagMessages(flags []analysis.Flag) cell {
+	var messages []string
+	for _, flag := range flags {
+		if message := strings.TrimSpace(flag.Message); message != "" {
+			messages = append(messages, message)
+		}
+	}
+	return list(messages)
+}

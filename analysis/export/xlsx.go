@@ -1,0 +1,90 @@
+package export
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"strconv"
+	"unicode/utf8"
+
+	"github.com/xuri/excelize/v2"
+)
+
+// xlsxWriter stores text as text, so no label can be a formula. A table too long for one
+// worksheet goes on in the next.
+type xlsxWriter struct {
+	w       io.Writer
+	table   string
+	header  []string
+	book    *excelize.File
+	sheet   *excelize.StreamWriter
+	sheets  int
+	row     int
+	maxRows int
+}
+
+func newXLSXWriter(w io.Writer, table string, header []string) (rowWriter, error) {
+	x := &xlsxWriter{w: w, table: table, header: header, book: excelize.NewFile(), maxRows: excelize.TotalRows}
+	if err := x.startSheet(); err != nil {
+		return nil, errors.Join(err, x.book.Close())
+	}
+	return x, nil
+}
+
+func (x *xlsxWriter) startSheet() (err error) {
+	name := x.table
+	if x.sheets++; x.sheets == 1 {
+		err = x.book.SetSheetName(x.book.GetSheetName(0), name)
+	} else {
+		name = fmt.Sprint(name, " ", x.sheets)
+		_, err = x.book.NewSheet(name)
+	}
+	if err != nil {
+		return err
+	}
+	if x.sheet, err = x.book.NewStreamWriter(name); err != nil {
+		return err
+	}
+	bold, err := x.book.NewStyle(&excelize.Style{Font: &excelize.Font{Bold: true}})
+	headings := make([]any, len(x.header))
+	for i, heading := range x.header {
+		headings[i] = excelize.Cell{StyleID: bold, Value: heading}
+		err = errors.Join(err, x.sheet.SetColWidth(i+1, i+1, float64(min(max(utf8.RuneCountInString(heading)+2, 15), 40))))
+	}
+	x.row = 1
+	return errors.Join(err,
+		x.sheet.SetPanes(&excelize.Panes{Freeze: true, YSplit: 1, TopLeftCell: "A2", ActivePane: "bottomLeft"}),
+		x.sheet.SetRow("A1", headings))
+}
+
+func (x *xlsxWriter) write(row []cell) error {
+	if x.row == x.maxRows {
+		if err := errors.Join(x.sheet.Flush(), x.startSheet()); err != nil {
+			return err
+		}
+	}
+	values := make([]any, len(row))
+	for i := range row {
+		switch cell := &row[i]; cell.kind {
+		case emptyCell:
+		case numberCell:
+			values[i], _ = strconv.ParseFloat(string(cell.appendNumber(nil, false)), 64)
+		case truthCell:
+			values[i] = cell.number != 0
+		default:
+			if words := cell.words(); words != "" {
+				values[i] = words
+			}
+		}
+	}
+	x.row++
+	return x.sheet.SetRow("A"+strconv.Itoa(x.row), values)
+}
+
+func (x *xlsxWriter) close() error {
+	err := x.sheet.Flush()
+	if err == nil {
+		err = x.book.Write(x.w)
+	}
+	return errors.Join(err, x.book.Close())
+}

@@ -1,0 +1,60 @@
+// Package analysis turns the readings of a pump's operating point into head, flow, torque and
+// efficiency, each with its uncertainty at 95 %. Recorded runs and typed sheets both come
+// through [Evaluate]. Everything is in SI: speed in rad/s, temperature in K, efficiency as a fraction.
+package analysis
+
+import "pumpdaq/config"
+
+// A Point is what was set and read at one operating point.
+type Point struct {
+	Run       uint64 // 0 for a sheet
+	RunLabel  string
+	Number    int // from 1
+	Simulated bool
+
+	Arrangement  config.Arrangement // empty is single
+	Valve        string             // "closed" is shut-off
+	Curve        string             // empty: named for the arrangement and the nominal speed
+	NominalSpeed Optional           // the speed that the plan asked for
+
+	// Readings are keyed by channel name. A typed "mass" is the mass timed by stopwatch,
+	// in place of the rig file's.
+	Readings map[string]Reading
+	Trials   []Trial
+	// ScaleFactor is true over indicated mass, where the scale was checked against a known one.
+	ScaleFactor    Optional
+	ScaleFactorU95 float64
+
+	Excluded bool
+	Reason   string // why it is excluded
+	Note     string
+	Flags    []Flag // raised while it was captured or read
+}
+
+// ShutOff reports whether the valve is closed, so that nothing flows and there is no fill.
+func (p Point) ShutOff() bool { return config.IsClosed(p.Valve) }
+
+// A Reading is one channel's value at a point.
+type Reading struct {
+	Value   float64 // the mean, in SI
+	Random  float64 // the random part of its uncertainty at 95 %: see [Summarize]
+	Raw     float64 // what the instrument or the person read: 0.75
+	RawUnit string  // "V"
+	Zero    float64 // the offset, in SI, that zeroing the channel has taken off Value
+	Typed   bool
+}
+
+// A Trial is one fill of the weigh tank. It has a Time or a MassFlow.
+type Trial struct {
+	Time Optional // by stopwatch, for the rig file's fill mass
+
+	MassFlow    Optional // by the fill timer, as the scale indicates it: no buoyancy, no ScaleFactor
+	MassFlowU95 float64
+	Start, End  Optional // of the interval timed, in seconds since the run began
+	Mass        Optional // gained in that interval
+	Samples     int      // of the scale, in that interval
+
+	Excluded bool
+	Reason   string
+	Flags    []Flag
+}
