@@ -1,0 +1,134 @@
+package scale
+
+import (
+	"regexp"
+	"strconv"
+	"strings"
+)
+
+// A State is what a frame says about the load.
+type State string
+
+// Only Stable and Motion come with a weight.
+const (
+	Stable    State = "stable" // also where the protocol has no motion flag
+	Motion    State = "motion"
+	Overload  State = "overload"
+	Underload State = "underload"
+	Error     State = "error" // the scale reports one, or the frame is malformed
+
+	// aside is a well-formed frame that is no reading: a request, a banner, a tare.
+	aside State = "aside"
+)
+
+// A Frame is one message from a scale.
+type Frame struct {
+	State State
+	// Value is the weight as a decimal number, with the frame's own decimals.
+	Value string
+	// Unit is empty where the frame names none.
+	Unit string
+
+	// complaint is what the scale reported. An Error without one is a malformed frame.
+	complaint string
+	// held is set when the indicator has frozen its display.
+	held   bool
+	layout layout
+}
+
+// A layout is what stays the same from one undamaged frame to the next.
+type layout struct {
+	// size is in bytes, or in fields where their width varies.
+	size   int
+	parity parity
+}
+
+var (
+	malformed = Frame{State: Error}
+	noReading = Frame{State: aside}
+)
+
+func complaint(text string) Frame { return Frame{State: Error, complaint: text} }
+
+func outOfRange(negative bool) Frame {
+	if negative {
+		return Frame{State: Underload}
+	}
+	return Frame{State: Overload}
+}
+
+func (f Frame) hasWeight() bool   { return f.State == Stable || f.State == Motion }
+func (f Frame) isMalformed() bool { return f.State == Error && f.complaint == "" }
+
+// massUnits maps what scales print, in lower case, to one spelling.
+var massUnits = map[string]string{
+	"": "", "kg": "kg", "g": "g", "mg": "mg", "t": "t", "ton": "ton",
+	"lb": "lb", "lbs": "lb", "oz": "oz", "ozt": "ozt", "ct": "ct", "dwt": "dwt", "gn": "gn",
+}
+
+// weight makes a frame of a number and a unit, each with any padding.
+func weight(number, unit string, moving bool) Frame {
+	unit = strings.ToLower(strings.Trim(unit, " "))
+	if unit == "lb:oz" {
+		number, unit = poundsAndOunces(number), "lb"
+	}
+	value, isNumber := decimal(number)
+	massUnit, isMass := massUnits[unit]
+	switch {
+	case isNumber && (unit == "pcs" || unit == "pc" || unit == "%"):
+		return noReading
+	case !isNumber || !isMass:
+		return malformed
+	case moving:
+		return Frame{State: Motion, Value: value, Unit: massUnit}
+	}
+	return Frame{State: Stable, Value: value, Unit: massUnit}
+}
+
+var decimalNumber = regexp.MustCompile(`^ *([+-]?) *(\d{0,12})(?:[.,](\d{0,9}))? *$`)
+
+// decimal rids a number of its padding, plus sign and bare point. The sign may stand apart.
+func decimal(field string) (string, bool) {
+	m := decimalNumber.FindStringSubmatch(field)
+	if m == nil || m[2]+m[3] == "" {
+		return "", false
+	}
+	sign, number, decimals := m[1], strings.TrimLeft(m[2], "0"), m[3]
+	isZero := number == "" && strings.Trim(decimals, "0") == ""
+	if number == "" {
+		number = "0"
+	}
+	if decimals != "" {
+		number += "." + decimals
+	}
+	if sign == "-" && !isZero {
+		number = "-" + number
+	}
+	return number, true
+}
+
+var poundsOunces = regexp.MustCompile(`^ *([+-]?) *(\d{1,6}): ?(\d{1,2}(?:\.\d{1,4})?) *$`)
+
+// poundsAndOunces turns "12:07.50" into pounds, exactly, and anything else into "".
+func poundsAndOunces(field string) string {
+	m := poundsOunces.FindStringSubmatch(field)
+	if m == nil {
+		return ""
+	}
+	pounds, _ := strconv.ParseFloat(m[2], 64)
+	ounces, _ := strconv.ParseFloat(m[3], 64)
+	if ounces >= 16 {
+		return ""
+	}
+	return m[1] + strings.TrimRight(strconv.FormatFloat(pounds+ounces/16, 'f', 8, 64), "0")
+}
+
+// withPoint puts a point before the last decimals of a field of digits, which may be padded with spaces.
+func withPoint(field string, decimals int) string {
+	digits := strings.TrimLeft(field, " ")
+	if digits == "" || strings.Trim(digits, "0123456789") != "" {
+		return ""
+	}
+	digits = strings.Repeat("0", max(decimals-len(digits), 0)) + digits
+	return digits[:len(digits)-decimals] + "." + digits[len(digits)-decimals:]
+}
