@@ -1,6 +1,9 @@
 package record
 
-import "time"
+import (
+	"strconv"
+	"time"
+)
 
 // A Point is a finished operating point, whole in one event.
 type Point struct {
@@ -20,6 +23,12 @@ type Point struct {
 	Flags []string `json:"flags,omitempty"`
 }
 
+// The flags of a Point.
+const (
+	NotWaited   = "not-waited"
+	FewerTrials = "fewer-trials"
+)
+
 // Typed is a reading entered by hand.
 type Typed struct {
 	Channel string  `json:"channel"`
@@ -27,11 +36,21 @@ type Typed struct {
 	Unit    string  `json:"unit"`
 }
 
+func (t Typed) String() string { return strconv.FormatFloat(t.Value, 'f', -1, 64) + " " + t.Unit }
+
 // A Trial is one fill of the tank, timed by the scale or by a stopwatch.
 type Trial struct {
 	Fill       *Fill   `json:"fill,omitempty"`
 	StopwatchS float64 `json:"stopwatch_s,omitempty"`
 	Window     *Window `json:"window,omitempty"`
+}
+
+// Seconds is the time that the trial took, or would have taken, to gather massKg.
+func (t Trial) Seconds(massKg float64) float64 {
+	if t.Fill == nil {
+		return t.StopwatchS
+	}
+	return massKg / t.Fill.MassFlowKgS
 }
 
 // A Fill is what the timer found, in kilograms as the rig file of the time gave them.

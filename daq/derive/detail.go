@@ -1,0 +1,93 @@
+package derive
+
+import (
+	"slices"
+
+	"pumpdaq/analysis"
+	"pumpdaq/daq/internal/role"
+)
+
+// A Detail holds what the points table has no room for.
+type Detail struct {
+	Point      int    `json:"point"`
+	Step       int    `json:"step"`
+	Replaces   int    `json:"replaces"`
+	ReplacedBy int    `json:"replaced_by"`
+	Excluded   bool   `json:"excluded"`
+	Reason     string `json:"reason"`
+
+	LargestUncertainty LargestUncertainty `json:"largest_uncertainty"`
+	// Remarks holds a sentence for each flag.
+	Remarks []string      `json:"remarks"`
+	Typed   []TypedDetail `json:"typed"`
+	Trials  []TrialDetail `json:"trials"`
+	Notes   []string      `json:"notes"`
+}
+
+// LargestUncertainty names the reading that most limits each result, and the point as a whole.
+type LargestUncertainty struct {
+	Point      string `json:"point"`
+	Flow       string `json:"flow"`
+	Head       string `json:"head"`
+	Efficiency string `json:"efficiency"`
+}
+
+// A TypedDetail is a typed reading as it now stands. Original is set if it was corrected.
+type TypedDetail struct {
+	Channel  string  `json:"channel"`
+	Title    string  `json:"title"`
+	Value    float64 `json:"value"`
+	Unit     string  `json:"unit"`
+	Original string  `json:"original"`
+}
+
+// A TrialDetail is one fill. OriginalS is set if its stopwatch time was corrected.
+type TrialDetail struct {
+	Trial     int               `json:"trial"`
+	FillTimeS analysis.Optional `json:"fill_time_s"`
+	OriginalS float64           `json:"original_s,omitempty"`
+	Stopwatch bool              `json:"stopwatch"`
+	Excluded  bool              `json:"excluded"`
+	Reason    string            `json:"reason"`
+	Disagrees bool              `json:"disagrees"`
+	Remarks   []string          `json:"remarks"`
+}
+
+func (p *takenPoint) detail(result analysis.Result) Detail {
+	d := Detail{
+		Point: p.Number, Step: p.Step, Replaces: p.Replaces, ReplacedBy: p.replacedBy,
+		Excluded: result.Excluded, Reason: result.Reason,
+		LargestUncertainty: LargestUncertainty{
+			Point: role.Title(result.LargestSource()), Flow: role.Title(result.Flow.LargestSource()),
+			Head: role.Title(result.Head.LargestSource()), Efficiency: role.Title(result.Efficiency.LargestSource()),
+		},
+		Remarks: messages(result.Flags), Typed: []TypedDetail{}, Trials: []TrialDetail{}, Notes: append([]string{}, p.notes...),
+	}
+	for _, now := range p.typed() {
+		typed := TypedDetail{Channel: now.Channel, Title: role.Title(now.Channel), Value: now.Value, Unit: now.Unit}
+		if was, ok := findTyped(p.Typed, now.Channel); ok && was != now {
+			typed.Original = was.String()
+		}
+		d.Typed = append(d.Typed, typed)
+	}
+	for i, fill := range result.Fills {
+		trial := TrialDetail{
+			Trial: i + 1, FillTimeS: fill.FillTime, Stopwatch: p.Trials[i].Fill == nil,
+			Excluded: fill.Excluded, Reason: fill.Reason, Remarks: messages(fill.Flags),
+			Disagrees: slices.ContainsFunc(fill.Flags, func(f analysis.Flag) bool { return f.Code == analysis.FlagTrialDisagrees }),
+		}
+		if was := p.Trials[i].StopwatchS; was != p.stopwatch(i) {
+			trial.OriginalS = was
+		}
+		d.Trials = append(d.Trials, trial)
+	}
+	return d
+}
+
+func messages(flags []analysis.Flag) []string {
+	texts := make([]string, len(flags))
+	for i, flag := range flags {
+		texts[i] = flag.Message
+	}
+	return texts
+}

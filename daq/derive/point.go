@@ -1,0 +1,195 @@
+package derive
+
+import (
+	"math"
+	"slices"
+	"strings"
+
+	"pumpdaq/analysis"
+	"pumpdaq/config"
+	"pumpdaq/daq/internal/role"
+	"pumpdaq/daq/record"
+	"pumpdaq/daq/timing"
+)
+
+var captureFlags = map[string]string{
+	record.NotWaited:   "The capture was told to go on before the readings were steady and on plan.",
+	record.FewerTrials: "The capture was ended before all its trials were taken.",
+}
+
+// input converts a point's raw readings for the analysis.
+func (p *takenPoint) input(run *Run) analysis.Point {
+	in := analysis.Point{
+		Run: run.ID, RunLabel: run.Label, Number: p.Number, Simulated: run.Simulated,
+		Arrangement: config.Arrangement(p.Arrangement), Valve: p.Valve, Curve: p.Curve,
+		Readings: map[string]analysis.Reading{}, Note: strings.Join(p.notes, "; "),
+	}
+	in.Reason, in.Excluded = p.reasons[0]
+	if p.SpeedRPM > 0 {
+		in.NominalSpeed = analysis.Some(rpm.ToSI(p.SpeedRPM))
+	}
+	if p.scaleCheck != nil {
+		in.ScaleFactor, in.ScaleFactorU95 = analysis.Some(p.scaleCheck.Gain), p.scaleCheck.GainU95
+	}
+	for _, code := range p.Flags {
+		in.Flags = append(in.Flags, analysis.Flag{Code: code, Message: captureFlags[code]})
+	}
+	for i := range p.Trials {
+		in.Trials = append(in.Trials, p.trial(i))
+	}
+	p.addMeasured(&in)
+	p.addTyped(&in)
+	p.takeOffZeros(in.Readings)
+	return in
+}
+
+// typed returns the typed readings as they now stand.
+func (p *takenPoint) typed() []record.Typed {
+	typed := slices.Clone(p.Typed)
+	for _, c := range p.corrected {
+		if i := slices.IndexFunc(typed, func(t record.Typed) bool { return t.Channel == c.Channel }); i >= 0 {
+			typed[i] = c
+		} else {
+			typed = append(typed, c)
+		}
+	}
+	return typed
+}
+
+func findTyped(typed []record.Typed, channel string) (record.Typed, bool) {
+	for _, t := range typed {
+		if t.Channel == channel {
+			return t, true
+		}
+	}
+	return record.Typed{}, false
+}
+
+func (p *takenPoint) stopwatch(trial int) float64 {
+	if seconds, ok := p.times[trial+1]; ok {
+		return seconds
+	}
+	return p.Trials[trial].StopwatchS
+}
+
+func (p *takenPoint) addTyped(in *analysis.Point) {
+	for _, t := range p.typed() {
+		channel := p.rig.Channel(t.Channel)
+		if channel == nil {
+			continue
+		}
+		value, err := channel.Convert(t.Value, t.Unit)
+		if err != nil {
+			in.Flags = append(in.Flags, channelFlag(t.Channel, "unusable", "cannot be used: "+err.Error()))
+			continue
+		}
+		in.Readings[t.Channel] = analysis.Reading{Value: value, Raw: t.Value, RawUnit: t.Unit, Typed: true}
+	}
+}
+
+func (p *takenPoint) addMeasured(in *analysis.Point) {
+	typed := p.typed()
+	for _, averages := range p.averagesByChannel() {
+		name := averages[0].Channel
+		channel := p.rig.Channel(name)
+		if channel == nil || name == config.RoleMass ||
+			slices.ContainsFunc(typed, func(t record.Typed) bool { return role.StandsIn(t.Channel, name) }) {
+			continue
+		}
+		reading, ok, flags := measure(p.rig, channel, averages)
+		if ok {
+			in.Readings[name] = reading
+		}
+		if role.Matters(name, in.Arrangement) {
+			in.Flags = append(in.Flags, flags...)
+		}
+	}
+}
+
+// averagesByChannel gathers the windows that count: those of the trials in use, or of
+// them all when none is, so that the head still shows.
+func (p *takenPoint) averagesByChannel() [][]record.Average {
+	var windows, all []*record.Window
+	for i, trial := range p.Trials {
+		if trial.Window == nil {
+			continue
+		}
+		all = append(all, trial.Window)
+		if _, excluded := p.reasons[i+1]; !excluded {
+			windows = append(windows, trial.Window)
+		}
+	}
+	if len(windows) == 0 {
+		windows = all
+	}
+	if len(windows) == 0 && p.Window != nil {
+		windows = append(windows, p.Window)
+	}
+	var byChannel [][]record.Average
+	for _, window := range windows {
+		for _, a := range window.Averages {
+			i := slices.IndexFunc(byChannel, func(as []record.Average) bool { return as[0].Channel == a.Channel })
+			if i < 0 {
+				i, byChannel = len(byChannel), append(byChannel, nil)
+			}
+			byChannel[i] = append(byChannel[i], a)
+		}
+	}
+	return byChannel
+}
+
+func (p *takenPoint) takeOffZeros(readings map[string]analysis.Reading) {
+	for _, offset := range p.offsets {
+		if r, ok := readings[offset.Channel]; ok && r.Typed == offset.Typed {
+			r.Value, r.Zero, r.Random = r.Value-offset.Value, offset.Value, math.Hypot(r.Random, offset.U95)
+			readings[offset.Channel] = r
+		}
+	}
+}
+
+func (p *takenPoint) trial(i int) analysis.Trial {
+	recorded := p.Trials[i]
+	var trial analysis.Trial
+	trial.Reason, trial.Excluded = p.reasons[i+1]
+	if w := recorded.Window; w != nil {
+		trial.Start, trial.End = analysis.Some(w.Start.Seconds()), analysis.Some(w.End.Seconds())
+	}
+	fill := recorded.Fill
+	if fill == nil {
+		trial.Time = analysis.Some(p.stopwatch(i))
+		return trial
+	}
+	for _, code := range fill.Flags {
+		trial.Flags = append(trial.Flags, analysis.Flag{Code: code, Message: timing.Flag(code).Explain()})
+	}
+	trial.Samples = fill.Samples
+	ratio, ok := p.massRatio(recorded.Window)
+	if !ok {
+		trial.Flags = append(trial.Flags, channelFlag(config.RoleMass, "unusable", "cannot be converted with this rig file"))
+		return trial
+	}
+	trial.MassFlow, trial.MassFlowU95 = analysis.Some(fill.MassFlowKgS*ratio), fill.MassFlowU95KgS*ratio
+	trial.Mass = analysis.Some(fill.MassKg * ratio)
+	return trial
+}
+
+// massRatio turns the timer's kilograms into those of a mended rig file.
+func (p *takenPoint) massRatio(w *record.Window) (float64, bool) {
+	if p.rig == p.recorded || p.recorded == nil || w == nil {
+		return 1, true
+	}
+	for _, a := range w.Averages {
+		if a.Channel != config.RoleMass {
+			continue
+		}
+		spread := a.Spread
+		if a.InRange != nil {
+			spread = *a.InRange
+		}
+		if was, ok := slope(p.recorded.Channel(a.Channel), spread, a.Unit); ok {
+			now, ok := slope(p.rig.Channel(a.Channel), spread, a.Unit)
+			return now / was, ok && now/was > 0
+		}
+	}
+	return 1, true
+}

@@ -1,0 +1,68 @@
+package derive
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"pumpdaq/config"
+	"pumpdaq/daq/record"
+)
+
+// A stretch is the part of a run between two starts of the daemon.
+type stretch struct {
+	elapsed time.Duration
+	wall    time.Time
+	// rig gives the results. recorded is the one in force at the time, which the
+	// fill timer's kilograms came through; it is nil if it can no longer be read.
+	rig, recorded *config.Rig
+}
+
+func newStretch(id uint64, file record.RigFile, mended *config.Rig) (stretch, error) {
+	recorded, err := config.Parse(config.Source(file))
+	switch {
+	case err != nil && mended == nil:
+		return stretch{}, fmt.Errorf("the rig file stored with run %d cannot be read; give a good one with --config:\n%w", id, err)
+	case err != nil:
+		return stretch{rig: mended}, nil
+	case mended == nil:
+		return stretch{rig: recorded, recorded: recorded}, nil
+	}
+	return stretch{rig: withWiring(mended, recorded), recorded: recorded}, nil
+}
+
+// withWiring fills in what a mended rig file leaves out about the instruments, so
+// that a file of constants alone can be used on a recorded run.
+func withWiring(mended, recorded *config.Rig) *config.Rig {
+	rig := *mended
+	rig.Channels = slices.Clone(mended.Channels)
+	for _, old := range recorded.Channels {
+		i := slices.IndexFunc(rig.Channels, func(c config.Channel) bool { return c.Name == old.Name })
+		if i < 0 {
+			rig.Channels = append(rig.Channels, old)
+		} else if rig.Channels[i].Scale.Unit.IsZero() {
+			rig.Channels[i].Scale = old.Scale
+		}
+	}
+	return &rig
+}
+
+// unbounded converts without the channel's valid range, for offsets and differences.
+func unbounded(channel *config.Channel, raw float64, unit string) (float64, error) {
+	if channel == nil {
+		return 0, config.ErrWrongUnit
+	}
+	open := *channel
+	open.Range = nil
+	return open.Convert(raw, unit)
+}
+
+// slope is the channel's SI per raw unit across a spread of samples.
+func slope(channel *config.Channel, spread record.Spread, unit string) (float64, bool) {
+	low, errLow := unbounded(channel, spread.Min, unit)
+	high, errHigh := unbounded(channel, spread.Max, unit)
+	if errLow != nil || errHigh != nil || spread.Max == spread.Min {
+		return 0, false
+	}
+	return (high - low) / (spread.Max - spread.Min), true
+}

@@ -1,0 +1,130 @@
+// Package derive turns the record of a run into its results. The daemon and the
+// commands both come this way, so they give the same bytes.
+package derive
+
+import (
+	"time"
+
+	"pumpdaq/analysis"
+	"pumpdaq/analysis/export"
+	"pumpdaq/config"
+	"pumpdaq/daq/record"
+)
+
+// A Run is a record with all that follows from it. It is not changed once made.
+type Run struct {
+	ID        uint64    `json:"id"`
+	Label     string    `json:"label"`
+	RigName   string    `json:"rig"`
+	Started   time.Time `json:"started"`
+	Finished  bool      `json:"finished"`
+	Simulated bool      `json:"simulated"`
+
+	// Points, Details, Inputs and Results all have an entry a point, in order.
+	Points      []export.Row `json:"points"`
+	Details     []Detail     `json:"details"`
+	Plan        []Step       `json:"plan"`
+	Unfinished  []Unfinished `json:"unfinished"`
+	Zeros       []Zero       `json:"zeros"`
+	ScaleChecks []ScaleCheck `json:"scale_checks"`
+	Notes       []Note       `json:"notes"`
+	History     []Entry      `json:"history"`
+
+	// Rig holds the constants of the run's latest points.
+	Rig     *config.Rig       `json:"-"`
+	Inputs  []analysis.Point  `json:"-"`
+	Results []analysis.Result `json:"-"`
+
+	stretches []stretch
+}
+
+// A Step is an entry of the plan. Point is the latest point taken for it, or 0.
+type Step struct {
+	ID          int     `json:"id"`
+	Arrangement string  `json:"arrangement"`
+	Valve       string  `json:"valve"`
+	Curve       string  `json:"curve"`
+	SpeedRPM    float64 `json:"speed_rpm"`
+	Trials      int     `json:"trials"`
+	Skipped     bool    `json:"skipped"`
+	Point       int     `json:"point"`
+}
+
+// Pending tells whether the step is still to be taken.
+func (s Step) Pending() bool { return !s.Skipped && s.Point == 0 }
+
+// Unfinished is a capture that gave no point. State is "interrupted" or "cancelled".
+type Unfinished struct {
+	Time        time.Time `json:"time"`
+	State       string    `json:"state"`
+	Arrangement string    `json:"arrangement"`
+	Valve       string    `json:"valve"`
+	SpeedRPM    float64   `json:"speed_rpm"`
+	Step        int       `json:"step"`
+	Trials      int       `json:"trials"`
+	// FillTimesS holds the times of the trials that it got.
+	FillTimesS []float64 `json:"fill_times_s"`
+}
+
+// A Note is a remark on a point, or on the run where Point is 0.
+type Note struct {
+	Time  time.Time `json:"time"`
+	Point int       `json:"point"`
+	Text  string    `json:"text"`
+}
+
+// An Entry tells, in a sentence, something that was decided or happened.
+type Entry struct {
+	Time time.Time `json:"time"`
+	Text string    `json:"text"`
+}
+
+// From derives a run. A mended rig, if not nil, takes the place of the one recorded.
+func From(rec record.Run, mended *config.Rig) (*Run, error) {
+	r, err := newReplay(rec, mended)
+	if err != nil {
+		return nil, err
+	}
+	for _, event := range rec.Events {
+		if err := r.apply(event); err != nil {
+			return nil, err
+		}
+	}
+	run := r.run
+	run.Rig = r.current().rig
+	for _, taken := range r.points {
+		input := taken.input(run)
+		run.Inputs = append(run.Inputs, input)
+	}
+	run.Results = evaluate(r.points, run.Inputs)
+	for i, taken := range r.points {
+		run.Details = append(run.Details, taken.detail(run.Results[i]))
+	}
+	run.Points = export.Rows(run.Results)
+	run.Plan = r.plan()
+	return run, nil
+}
+
+// evaluate keeps each point with the rig file under which it was taken.
+func evaluate(points []*takenPoint, inputs []analysis.Point) []analysis.Result {
+	var results []analysis.Result
+	for start := 0; start < len(points); {
+		end := start
+		for end < len(points) && points[end].rig == points[start].rig {
+			end++
+		}
+		results = append(results, analysis.EvaluateAll(points[start].rig, inputs[start:end])...)
+		start = end
+	}
+	return results
+}
+
+// NextStep returns the first step that is still to be taken, or nil.
+func (r *Run) NextStep() *Step {
+	for i := range r.Plan {
+		if r.Plan[i].Pending() {
+			return &r.Plan[i]
+		}
+	}
+	return nil
+}

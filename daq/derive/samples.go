@@ -1,0 +1,99 @@
+package derive
+
+import (
+	"errors"
+	"io"
+
+	"pumpdaq/analysis"
+	"pumpdaq/analysis/export"
+	"pumpdaq/config"
+	"pumpdaq/daq/internal/quality"
+	"pumpdaq/daq/record"
+	"pumpdaq/daq/store"
+)
+
+func exportSamples(w io.Writer, reader store.Reader, run *Run, o export.Options) error {
+	// The table starts with its first row, so that a pruned run gives an error and no header.
+	var table *export.SampleWriter
+	start := func() (err error) {
+		if table == nil {
+			table, err = export.NewSampleWriter(w, o)
+		}
+		return err
+	}
+	rows := sampleRows{run: run}
+	err := reader.Samples(run.ID, func(s record.Sample) error {
+		if err := start(); err != nil {
+			return err
+		}
+		return table.Write(rows.row(s))
+	})
+	if err == nil {
+		err = start()
+	}
+	if table == nil {
+		return err
+	}
+	return errors.Join(err, table.Close())
+}
+
+// sampleRows converts samples in the order recorded, resolving each channel's unit once.
+type sampleRows struct {
+	run     *Run
+	stretch int
+	columns []column
+}
+
+type column struct {
+	name, rawUnit string
+	channel       *config.Channel // nil if the rig file no longer has it
+	converter     config.Converter
+	err           error
+}
+
+func (r *sampleRows) row(s record.Sample) export.Sample {
+	for next := r.stretch + 1; next < len(r.run.stretches) && s.Elapsed >= r.run.stretches[next].elapsed; next++ {
+		r.stretch, r.columns = next, nil
+	}
+	stretch := &r.run.stretches[r.stretch]
+	row := export.Sample{Time: stretch.wall.Add(s.Elapsed - stretch.elapsed), Elapsed: s.Elapsed,
+		Channel: s.Channel, Quality: s.Fault, Simulated: r.run.Simulated}
+	c := r.column(stretch.rig, s)
+	if c.channel != nil {
+		row.Unit = c.channel.Unit.Symbol
+	}
+	if s.Fault != "" {
+		return row
+	}
+
+	if s.Unit == "" {
+		row.Counts = analysis.Some(s.Raw)
+	}
+	signal, signalUnit := s.Raw, s.Unit
+	if c.channel != nil {
+		signal, signalUnit = c.channel.Signal(s.Raw, s.Unit)
+	}
+	row.Raw, row.RawUnit = analysis.Some(signal), signalUnit
+	value, err := 0.0, c.err
+	if err == nil {
+		value, err = c.converter.Convert(s.Raw)
+	}
+	if row.Quality = quality.Of(err); err == nil {
+		row.Value = analysis.Some(value)
+	}
+	return row
+}
+
+func (r *sampleRows) column(rig *config.Rig, s record.Sample) *column {
+	for i := range r.columns {
+		if c := &r.columns[i]; c.name == s.Channel && c.rawUnit == s.Unit {
+			return c
+		}
+	}
+	c := column{name: s.Channel, rawUnit: s.Unit, channel: rig.Channel(s.Channel), err: config.ErrWrongUnit}
+	if c.channel != nil {
+		c.converter, c.err = c.channel.Converter(s.Unit)
+	}
+	r.columns = append(r.columns, c)
+	return &r.columns[len(r.columns)-1]
+}
