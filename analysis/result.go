@@ -10,14 +10,15 @@ type Result struct {
 	Flow           Estimate
 	TransducerHead Optional
 	Head           Estimate
-	Torque         Estimate
+	Torque         Estimate // of the first pump
 	HydraulicPower Estimate
-	ShaftPower     Estimate
+	ShaftPower     Estimate // of all the pumps that run
 	Efficiency     Estimate
 
 	HeadCoefficient Optional // Ψ
 	FlowCoefficient Optional // Φ
 	NPSHa           Optional
+	NPSHr           Optional // from the rig file
 
 	Fills   []Fill // one for each of Point.Trials
 	Working Working
@@ -45,7 +46,10 @@ const (
 	SourceStopwatch       = "stopwatch"
 	SourceFillTimer       = "fill timer"
 	SourceScale           = "scale"
+	SourceDynoMass        = "dynamometer mass"
+	SourceDynoArm         = "dynamometer arm"
 	SourceMotorEfficiency = "motor efficiency"
+	SourceDensity         = "density"
 )
 
 // LargestSource names the greatest contribution to the uncertainty, or is empty.
@@ -84,8 +88,8 @@ type Fill struct {
 
 // How the flow of a point was found.
 const (
-	FlowByStopwatch = "stopwatch"
-	FlowByTimer     = "fill timer"
+	FlowByStopwatch = SourceStopwatch
+	FlowByTimer     = SourceFillTimer
 	FlowByMeter     = "flow meter"
 	FlowShutOff     = "shut-off"
 )
@@ -102,7 +106,7 @@ const (
 // Working holds the steps between readings and results, so that a point can be worked by hand.
 type Working struct {
 	Gravity        float64
-	Temperature    Optional // absent: water at 20 °C is assumed
+	Temperature    Optional // as read; absent where the rig file's is assumed
 	Density        Optional
 	VapourPressure Optional
 

@@ -30,8 +30,8 @@ func Summarize(samples []float64) (mean, random float64, ok bool) {
 }
 
 const (
-	summaryBlocks  = 32
-	summaryCosines = 6
+	summaryBlocks  = 16
+	summaryCosines = 5
 	// A correlation between blocks above this cannot be told from drift.
 	greatestCorrelation = 0.95
 )

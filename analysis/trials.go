@@ -1,0 +1,163 @@
+package analysis
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+
+	"pumpdaq/analysis/internal/stats"
+	"pumpdaq/config"
+)
+
+// A timedFill is a trial that counts towards the flow.
+type timedFill struct {
+	index       int
+	time, limit float64 // for the fill mass; the limit is the timer's own
+	byHand      bool
+}
+
+// gatherTrials reduces the trials to two primaries: the fill mass and the mean time that it takes.
+func (e *evaluation) gatherTrials() {
+	r := e.result
+	mass, massRandom := e.rig.Fill.Mass, 0.0
+	if typed, ok := r.Readings[config.RoleMass]; ok && typed.Typed {
+		mass, massRandom = typed.Value, typed.Random
+	}
+	if len(r.Trials) > 0 && (!Some(mass).Known() || mass <= 0) {
+		e.flag(FlagBadReading, "The mass of a fill must be above zero, not %.4g kg.", mass)
+		mass = math.NaN()
+	}
+	e.indicatedMass = mass
+	used := e.timeFills(mass)
+	if len(used) == 0 {
+		return
+	}
+	if e.shutOff {
+		e.flag(FlagFlowAtShutOff, "The valve is labelled closed, yet a fill was timed. The flow is taken as zero: correct the label if it was open.")
+		return
+	}
+	r.TrialsUsed = len(used)
+	byHand := e.meanFillTime(used)
+	e.flagStrayTrial(used)
+
+	gained := mass
+	if timed := r.Trials[used[0].index].Mass.Or(0); timed > 0 && byHand == 0 {
+		gained = timed
+	}
+	calibration := e.rig.Channel(config.RoleMass).Systematic(gained) / gained
+	reading := math.Hypot(massRandom, byHand*e.rig.Fill.MassUncertainty) / mass
+	e.values[inFillMass] = mass * r.ScaleFactor.Or(1)
+	e.limits[inFillMass] = e.values[inFillMass] * math.Hypot(math.Hypot(calibration, reading), r.ScaleFactorU95/r.ScaleFactor.Or(1))
+}
+
+// timeFills makes a Fill of each trial, and returns those to be used.
+func (e *evaluation) timeFills(mass float64) []timedFill {
+	r := e.result
+	var used []timedFill
+	r.Fills = make([]Fill, len(r.Trials))
+	for i, trial := range r.Trials {
+		fill := &r.Fills[i]
+		*fill = Fill{Trial: trial, Flags: slices.Clone(trial.Flags)}
+		timed := timedFill{index: i, time: trial.Time.orNaN(), byHand: true}
+		if rate, ok := trial.MassFlow.Get(); ok {
+			timed = timedFill{index: i, time: mass / rate, limit: mass / rate * math.Abs(Some(trial.MassFlowU95/rate).Or(0))}
+		}
+		valid := Some(timed.time).Or(0) > 0
+		if valid {
+			fill.FillTime = Some(timed.time)
+		} else if len(fill.Flags) == 0 {
+			fill.Flags = []Flag{{FlagBadReading, "It has no time above zero, and is left out."}}
+		}
+		if trial.Excluded {
+			continue
+		}
+		for _, flag := range fill.Flags {
+			e.flag(flag.Code, "Trial %d: %s", i+1, flag.Message)
+		}
+		if valid {
+			used = append(used, timed)
+		}
+	}
+	return used
+}
+
+// meanFillTime sets the mean time and its limit, and returns the share of trials timed by hand.
+//
+// Stopwatch times have √((t·s/√n)² + B²). The scatter between the timer's fills already holds the
+// errors that each reports, so the greater of the two counts, not both.
+func (e *evaluation) meanFillTime(used []timedFill) (byHand float64) {
+	n, times, reported, stopwatches := float64(len(used)), make([]float64, len(used)), 0.0, 0
+	for i, fill := range used {
+		times[i], reported = fill.time, math.Hypot(reported, fill.limit)
+		if fill.byHand {
+			stopwatches++
+		}
+	}
+	byHand = float64(stopwatches) / n
+	w := &e.result.Working
+	mean, deviation := stat.MeanStdDev(times, nil)
+	w.TimeDeviation, w.StudentT = Some(deviation), Some(stats.StudentT(len(used)-1))
+	scatter := w.TimeDeviation.Times(w.StudentT.orNaN() / math.Sqrt(n)).Or(0)
+	e.values[inFillTime] = mean
+	e.limits[inFillTime] = math.Hypot(max(scatter, reported/n), byHand*e.rig.Fill.TimeUncertainty)
+
+	w.FlowMethod = FlowByTimer
+	if stopwatches > 0 {
+		w.FlowMethod = FlowByStopwatch
+	}
+	if e.scatterUnknown = len(used) == 1 && stopwatches == 1; e.scatterUnknown {
+		e.flag(FlagScatterUnknown, "With one stopwatch trial the scatter is unknown, and so is the uncertainty of whatever depends on flow: time a second fill.")
+	} else {
+		w.TimeU95 = Some(e.limits[inFillTime])
+	}
+	return byHand
+}
+
+// What one trial may differ from its fellows without remark.
+const (
+	stopwatchSlack      = 0.6 // s: a slow thumb at both ends
+	stopwatchSlackShare = 0.03
+	timerSlackShare     = 0.01
+)
+
+// flagStrayTrial points out a trial far from the rest. It stays in the mean until someone excludes it.
+func (e *evaluation) flagStrayTrial(used []timedFill) {
+	if len(used) < 2 {
+		return
+	}
+	sorted := slices.SortedStableFunc(slices.Values(used), func(a, b timedFill) int { return cmp.Compare(a.time, b.time) })
+	last := len(sorted) - 1
+	shortest, longest := sorted[0], sorted[last]
+	stray, fellows := longest, sorted[:last]
+	if sorted[1].time-shortest.time > longest.time-sorted[last-1].time {
+		stray, fellows = shortest, sorted[1:]
+	}
+	usual := (fellows[(last-1)/2].time + fellows[last/2].time) / 2
+	slack, cause := max(timerSlackShare*usual, 2*math.Hypot(stray.limit, fellows[0].limit)), "the valve or speed may have moved, or the drain was open"
+	if stray.byHand {
+		slack, cause = max(stopwatchSlack, stopwatchSlackShare*usual), "the stopwatch may have been pressed late, or the time mistyped"
+	}
+	off := math.Abs(stray.time - usual)
+	switch {
+	case len(used) > 2 && off > slack && off > 3*(fellows[last-1].time-fellows[0].time):
+		message := fmt.Sprintf("It took %.4g s, against %.4g s for the others: %s. It counts until it is excluded.", stray.time, usual, cause)
+		fill := &e.result.Fills[stray.index]
+		fill.Flags = append(fill.Flags, Flag{FlagTrialDisagrees, message})
+		e.flag(FlagTrialDisagrees, "Trial %d: %s", stray.index+1, message)
+	case longest.time-shortest.time > 2*slack:
+		e.flag(FlagTrialDisagrees, "The trials run from %.4g to %.4g s: %s. Time another to see which is wrong.", shortest.time, longest.time, cause)
+	}
+}
+
+// recordFills gives each trial its own flow.
+func (e *evaluation) recordFills() {
+	mass := e.indicatedMass * e.result.ScaleFactor.Or(1)
+	for i := range e.result.Fills {
+		fill := &e.result.Fills[i]
+		fill.Flow = Some(e.solution.flowByWeighing(mass, fill.FillTime.orNaN()))
+		fill.FlowU95 = fill.Flow.Times(fill.MassFlowU95 / fill.MassFlow.orNaN())
+	}
+}
