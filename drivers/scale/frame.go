@@ -32,7 +32,9 @@ type Frame struct {
 	// complaint is what the scale reported. An Error without one is a malformed frame.
 	complaint string
 	// held is set when the indicator has frozen its display.
-	held   bool
+	held bool
+	// checked is set where a checksum that is optional agrees.
+	checked bool
 	layout layout
 }
 

@@ -43,8 +43,10 @@ func parseToledo(frame string) Frame {
 		number = "-" + number
 	}
 	result := weight(number, units[c&toledoUnitCode], b&toledoMotion != 0)
-	// The checksum is left out, since one that equals STX looks like none.
-	result.layout.size = len(frame) - len(m[3])
+	// An STX that ended the frame may have been its checksum.
+	if result.checked = m[3] != "" || sum7(frame+"\x02") == 0; result.checked {
+		result.layout.size = len(frame) - len(m[3]) + 1
+	}
 	return result
 }
 

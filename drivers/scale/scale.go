@@ -1,0 +1,75 @@
+package scale
+
+import (
+	"cmp"
+	"context"
+	"time"
+
+	"pumpdaq/config"
+	"pumpdaq/drivers"
+	"pumpdaq/drivers/port"
+)
+
+// Times that belong to the wire, and so are real whatever the Clock.
+const (
+	// settleTime is how long input is discarded after opening: it may have been
+	// waiting in the adapter for hours.
+	settleTime = 150 * time.Millisecond
+	// listenTime is the silence after which a scale is asked for its weight.
+	listenTime = 600 * time.Millisecond
+	// faultTime is how long a scale may give no reading before that is a fault.
+	faultTime = 1500 * time.Millisecond
+	// checksumTime is the wait for an optional checksum, which a USB adapter may hold back.
+	checksumTime = 50 * time.Millisecond
+)
+
+type scale struct {
+	protocol protocol
+	unknown  error // set in place of protocol
+	bus      config.Bus
+	line     port.Settings
+	channels []config.Channel
+	clock    drivers.Clock
+	count    port.Counter
+}
+
+// New returns the driver of a bus with a scale on it. Every channel gets every reading.
+func New(bus config.Bus, channels []config.Channel, clock drivers.Clock) drivers.Instrument {
+	p, err := lookUp(string(bus.Protocol))
+	p.request = cmp.Or(bus.Request, p.request)
+	if bus.Mode == config.Streamed {
+		p.request = ""
+	}
+	return &scale{protocol: p, unknown: err, bus: bus, line: port.For(bus), channels: channels, clock: clock}
+}
+
+func (s *scale) Stats() drivers.Stats { return s.count.Stats() }
+
+func (s *scale) Run(ctx context.Context, emit func(drivers.Sample)) {
+	publish := func(sample drivers.Sample) {
+		for i := range s.channels {
+			sample.Channel = s.channels[i].Name
+			emit(sample)
+		}
+	}
+	down := func(fault *drivers.Fault) { publish(drivers.Sample{At: s.clock.Now(), Fault: fault}) }
+	if s.unknown != nil {
+		down(&drivers.Fault{Kind: drivers.Disconnected, Cause: s.unknown.Error()})
+		<-ctx.Done()
+		return
+	}
+	listen := func(conn port.Conn) error { return newSession(s, conn, publish).run(ctx) }
+	port.Keep(ctx, s.line, &s.count, listen, down)
+}
+
+// pollPeriod serves the fastest channel. It is zero for as fast as the scale answers.
+func (s *scale) pollPeriod() time.Duration {
+	fastest := 0.0
+	for i := range s.channels {
+		if s.channels[i].Rate == config.MaxRate {
+			return 0
+		}
+		fastest = max(fastest, s.channels[i].Rate)
+	}
+	return time.Duration(float64(time.Second) / cmp.Or(fastest, 1))
+}
