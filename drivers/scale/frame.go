@@ -35,7 +35,7 @@ type Frame struct {
 	held bool
 	// checked is set where a checksum that is optional agrees.
 	checked bool
-	layout layout
+	layout  layout
 }
 
 // A layout is what stays the same from one undamaged frame to the next.
