@@ -1,0 +1,78 @@
+// Package study draws the conclusions of a whole run or sheet: curves, similarity, the maker's data,
+// series and parallel, the piping, acceptance and the uncertainty budget.
+//
+// A [Study] marshals to what "pumpdaq analyze --format json" prints. Everything is in SI, but for
+// fields whose names end in RPM or Pct, as in the points table. Points are named by their Number.
+package study
+
+import (
+	"pumpdaq/analysis"
+	"pumpdaq/analysis/export"
+	"pumpdaq/config"
+)
+
+type optional = analysis.Optional
+
+// Options hold what a study takes beyond the rig and its points.
+type Options struct {
+	Manufacturer []analysis.MakerPoint
+	// ReferenceSpeed, in rad/s, is where the affinity laws move the points. Zero is the highest tested.
+	ReferenceSpeed float64
+	// US words the conclusions in gpm, ft and hp. All fields stay in SI.
+	US bool
+}
+
+// A Study is all that follows from a run's points. A part that the data do not allow is nil or
+// empty, and Omitted says what it would take.
+type Study struct {
+	Rig     *config.Rig       `json:"-"`
+	Results []analysis.Result `json:"-"`
+
+	RigName      string              `json:"rig"`
+	Simulated    bool                `json:"simulated"`
+	VelocityHead config.VelocityHead `json:"velocity_head"`
+
+	Points       []export.Row  `json:"points"`
+	Curves       []Curve       `json:"curves"`
+	Similarity   *Similarity   `json:"similarity"`
+	Manufacturer *Manufacturer `json:"manufacturer"`
+	Combinations []Combination `json:"combinations"`
+	System       *System       `json:"system"`
+	NPSH         *NPSH         `json:"npsh"`
+	Acceptance   []Acceptance  `json:"acceptance"`
+	Budgets      []Budget      `json:"uncertainty_budgets"`
+	Flags        []PointFlag   `json:"flags"`
+
+	// Conclusions are in the order of the topics.
+	Conclusions []Remark `json:"conclusions"`
+	Omitted     []Remark `json:"omitted"`
+}
+
+// A Topic is a part of a study, named by its JSON key.
+type Topic string
+
+// The topics, in order.
+const (
+	TopicCurves       Topic = "curves"
+	TopicSimilarity   Topic = "similarity"
+	TopicManufacturer Topic = "manufacturer"
+	TopicCombinations Topic = "combinations"
+	TopicSystem       Topic = "system"
+	TopicNPSH         Topic = "npsh"
+	TopicAcceptance   Topic = "acceptance"
+	TopicUncertainty  Topic = "uncertainty_budgets"
+	TopicFlags        Topic = "flags"
+)
+
+// A Remark is a sentence or two for people. It may quote a user's label.
+type Remark struct {
+	Topic Topic  `json:"topic"`
+	Text  string `json:"text"`
+}
+
+// Of studies the results of [analysis.EvaluateAll]. It never fails. Excluded points count in nothing
+// but Points, Budgets and Flags.
+func Of(rig *config.Rig, results []analysis.Result, o Options) *Study {
+	s := &Study{Rig: rig, Results: results, RigName: rig.Name, VelocityHead: rig.Pipes.VelocityHead, Points: export.Rows(results)}
+	return s
+}
