@@ -68,6 +68,10 @@ func (e *evaluation) run() {
 func (e *evaluation) recordResults() {
 	r, s := e.result, &e.solution
 	r.Speed, r.FillTime, r.TransducerHead = Some(s.speed), Some(e.values[inFillTime]), Some(s.transducerHead)
+	r.SpeedU95 = e.limits[inSpeed]
+	if e.values.has(inSpeed + e.lead) {
+		r.SpeedU95 = e.limits[inSpeed+e.lead]
+	}
 	tipSpeed := r.Working.TipSpeed.orNaN()
 	r.HeadCoefficient = Some(HeadCoefficient(s.head, tipSpeed, e.rig.Gravity))
 	r.FlowCoefficient = Some(FlowCoefficient(s.flow, tipSpeed, r.Working.OutletArea.orNaN()))
@@ -94,7 +98,10 @@ func (e *evaluation) recordWorking() {
 	case x.has(inFlow):
 		w.FlowMethod = FlowByMeter
 	}
-	w.PressureRise, w.TapHeight = Some(s.rise), e.rig.Pipes.TapHeight
+	if !e.twoPumps() {
+		w.Pump = 1 + int(e.lead)
+	}
+	w.PressureRise, w.ByGauges, w.TapHeight = Some(s.rise), s.byGauges, e.rig.Pipes.TapHeight
 	w.VelocityHeadFactor, w.VelocityHead = Some(s.velocityHeadFactor), Some(s.velocityHead)
 	w.PowerMethod = s.powerMethod
 	w.TipSpeed = Some(TipSpeed(s.speed, given(impeller.Diameter)))

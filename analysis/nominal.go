@@ -45,9 +45,12 @@ func nameCurves(rig *config.Rig, results []Result) {
 		}
 		loose = loose[n:]
 	}
+	firstRanAlone := slices.ContainsFunc(results, func(r Result) bool { return r.Working.Pump == 1 && r.Head.Value.Known() })
 	for i := range results {
 		if r := &results[i]; r.Curve == "" {
-			r.Curve = CurveName(r.Arrangement, r.NominalSpeed)
+			if r.Curve = CurveName(r.Arrangement, r.NominalSpeed); r.Working.Pump == 2 && firstRanAlone {
+				r.Curve += ", pump 2"
+			}
 		}
 	}
 }

@@ -5,6 +5,7 @@ type Result struct {
 	Point // with Arrangement, Curve and NominalSpeed filled in
 
 	Speed          Optional
+	SpeedU95       float64
 	TrialsUsed     int
 	FillTime       Optional // the mean, for the fill mass
 	Flow           Estimate
@@ -117,6 +118,8 @@ type Working struct {
 	StudentT      Optional // t₀.₉₇₅,ₙ₋₁
 	TimeU95       Optional // of the mean fill time
 
+	Pump               int      // 1 or 2 where one runs alone, else 0
+	ByGauges           bool     // the rise is discharge less suction, not a transducer's
 	PressureRise       Optional // summed in series, averaged in parallel
 	TapHeight          float64  // Δz, as added to the head
 	VelocityHeadFactor Optional // K, absent without the bores

@@ -14,6 +14,7 @@ type solution struct {
 	buoyancy, flow float64
 
 	rise, transducerHead, velocityHeadFactor, velocityHead, head float64
+	byGauges                                                     bool
 
 	speed, torque, shaftPower, hydraulicPower, efficiency float64
 	powerMethod                                           string
@@ -65,7 +66,7 @@ func (s *solution) flowByWeighing(mass, time float64) float64 {
 // solveHead is H = Δp/(ρg) + Δz + K·Q².
 func (e *evaluation) solveHead(x *primaries, s *solution) {
 	pipes := e.rig.Pipes
-	s.rise = e.pressureRise(x, s.barometer)
+	s.rise, s.byGauges = e.pressureRise(x, s.barometer)
 	s.transducerHead = pressureHead(s.rise, s.density, e.rig.Gravity)
 	s.velocityHeadFactor = velocityHeadFactor(given(pipes.Suction), given(pipes.Discharge), e.rig.Gravity)
 	if k := s.velocityHeadFactor; !math.IsNaN(k) && k != 0 {
@@ -86,7 +87,7 @@ func (e *evaluation) flowAtTaps(flow float64) float64 {
 }
 
 // pressureRise prefers the differential transducers to the gauges, which span all the pumps.
-func (e *evaluation) pressureRise(x *primaries, barometer float64) float64 {
+func (e *evaluation) pressureRise(x *primaries, barometer float64) (rise float64, byGauges bool) {
 	gauges := x[inDischarge] - x[inSuction]
 	switch suction, discharge := e.absolute(inSuction), e.absolute(inDischarge); {
 	case suction && !discharge:
@@ -96,11 +97,15 @@ func (e *evaluation) pressureRise(x *primaries, barometer float64) float64 {
 	}
 	switch e.result.Arrangement {
 	case config.Series:
-		return orElse(x[inDP]+x[inDP2], gauges)
+		rise = x[inDP] + x[inDP2]
 	case config.Parallel:
-		return orElse(orElse((x[inDP]+x[inDP2])/2, gauges), orElse(x[inDP], x[inDP2]))
+		if rise = (x[inDP] + x[inDP2]) / 2; math.IsNaN(rise) && math.IsNaN(gauges) {
+			rise = orElse(x[inDP], x[inDP2])
+		}
+	default:
+		rise = x[inDP+e.lead]
 	}
-	return orElse(x[inDP+e.lead], gauges)
+	return orElse(rise, gauges), math.IsNaN(rise) && !math.IsNaN(gauges)
 }
 
 func (e *evaluation) absolute(p primary) bool { return e.rig.Channel(sourceNames[p]).Absolute }

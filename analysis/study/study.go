@@ -6,6 +6,9 @@
 package study
 
 import (
+	"fmt"
+	"slices"
+
 	"pumpdaq/analysis"
 	"pumpdaq/analysis/export"
 	"pumpdaq/config"
@@ -73,6 +76,46 @@ type Remark struct {
 // Of studies the results of [analysis.EvaluateAll]. It never fails. Excluded points count in nothing
 // but Points, Budgets and Flags.
 func Of(rig *config.Rig, results []analysis.Result, o Options) *Study {
-	s := &Study{Rig: rig, Results: results, RigName: rig.Name, VelocityHead: rig.Pipes.VelocityHead, Points: export.Rows(results)}
+	s := &Study{
+		Rig: rig, Results: results, RigName: rig.Name, VelocityHead: rig.Pipes.VelocityHead, Points: export.Rows(results),
+		Simulated: slices.ContainsFunc(results, func(r analysis.Result) bool { return r.Simulated }),
+		// Lists are empty in JSON, never null.
+		Curves: []Curve{}, Combinations: []Combination{}, Acceptance: []Acceptance{},
+		Budgets: []Budget{}, Flags: []PointFlag{}, Conclusions: []Remark{}, Omitted: []Remark{},
+	}
+	w := &work{Study: s, options: o, say: newWording(results, o.US)}
+	w.fitCurves()
+	w.testSimilarity()
+	w.compareWithMaker()
+	w.predictCombinations()
+	w.placeInSystem()
+	w.checkNPSH()
+	w.testAcceptance()
+	w.listBudgets()
+	w.listFlags()
 	return s
+}
+
+// work is a study being made.
+type work struct {
+	*Study
+	options Options
+	say     wording
+}
+
+func (w *work) conclude(topic Topic, format string, args ...any) {
+	w.Conclusions = append(w.Conclusions, Remark{topic, fmt.Sprintf(format, args...)})
+}
+
+func (w *work) omit(topic Topic, text string) { w.Omitted = append(w.Omitted, Remark{topic, text}) }
+
+// singles lists the curves of one pump that have points.
+func (w *work) singles() []*Curve {
+	var singles []*Curve
+	for i := range w.Curves {
+		if c := &w.Curves[i]; c.Arrangement == config.Single && len(c.Results) > 0 {
+			singles = append(singles, c)
+		}
+	}
+	return singles
 }

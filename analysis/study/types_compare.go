@@ -21,7 +21,7 @@ type MakerCurve struct {
 	Points   []Duty   `json:"points"`
 	HeadCurve
 	EfficiencyPct *curve.Polynomial `json:"efficiency_fit_pct"`
-	Best          *BestPoint        `json:"best_listed"`
+	BestListed    *BestPoint        `json:"best_listed"`
 }
 
 // A MakerComparison sets a measured curve beside the maker's, at equal flow.

@@ -25,6 +25,8 @@ type Curve struct {
 
 	// Notes say why a fit is missing, or what to beware of in one.
 	Notes []string `json:"notes"`
+
+	nominal *nominalFits
 }
 
 // A HeadCurve is head fitted against flow. Best() is the fit to draw, or nil, and holds within its Range.

@@ -1,0 +1,94 @@
+package study
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+
+	"pumpdaq/analysis"
+	"pumpdaq/analysis/export"
+	"pumpdaq/config/units"
+)
+
+// wording writes quantities for a sentence, in the units of the table for people.
+type wording struct{ flowUnit, headUnit, powerUnit, diameterUnit units.Unit }
+
+func newWording(results []analysis.Result, us bool) wording {
+	flow, _ := export.Options{US: us}.FlowUnit(results)
+	if us {
+		return wording{units.Must(flow), units.Must("ft"), units.Must("hp"), units.Must("in")}
+	}
+	return wording{units.Must(flow), units.Must("m"), units.Must("W"), units.Must("mm")}
+}
+
+// number has three significant digits, and no exponent at any likely size.
+func (wording) number(x float64) string {
+	size := math.Abs(x)
+	if size < 1e-6 || !(size < 1e9) {
+		return strconv.FormatFloat(x, 'g', 3, 64)
+	}
+	return strconv.FormatFloat(x, 'f', max(0, 2-int(math.Floor(math.Log10(size*1.0005)))), 64)
+}
+
+func (s wording) quantity(si float64, unit units.Unit) string {
+	return s.number(unit.FromSI(si)) + " " + unit.Symbol
+}
+
+func (s wording) flow(si float64) string     { return s.quantity(si, s.flowUnit) }
+func (s wording) head(si float64) string     { return s.quantity(si, s.headUnit) }
+func (s wording) power(si float64) string    { return s.quantity(si, s.powerUnit) }
+func (s wording) diameter(si float64) string { return s.quantity(si, s.diameterUnit) }
+
+func (s wording) estimate(value, u95 optional) string {
+	if u95.Or(0) > 0 {
+		return export.Rounded(value, u95)
+	}
+	return s.number(nan(value))
+}
+
+func (s wording) headEstimate(value, u95 optional) string {
+	size := s.headUnit.FromSI(1)
+	return s.estimate(value.Times(size), u95.Times(size)) + " " + s.headUnit.Symbol
+}
+
+// aboveOrBelow words a difference: "4.2 % below".
+func aboveOrBelow(difference float64, unit string) string {
+	if difference < 0 {
+		return fmt.Sprintf("%.1f %s below", -difference, unit)
+	}
+	return fmt.Sprintf("%.1f %s above", difference, unit)
+}
+
+// span words a range of percentages, as one figure where both ends print alike.
+func span(format string, low, high float64) string {
+	from, to := fmt.Sprintf(format, low), fmt.Sprintf(format, high)
+	if from == to {
+		return from + " %"
+	}
+	return from + " to " + to + " %"
+}
+
+// pointList is "point 3" or "points 3, 4, 9", cut short where it is long.
+func pointList(numbers []int) string {
+	const most = 8
+	if len(numbers) == 1 {
+		return "point " + strconv.Itoa(numbers[0])
+	}
+	var words []string
+	for _, n := range numbers[:min(len(numbers), most)] {
+		words = append(words, strconv.Itoa(n))
+	}
+	list := "points " + strings.Join(words, ", ")
+	if len(numbers) > most {
+		list += fmt.Sprintf(" and %d more", len(numbers)-most)
+	}
+	return list
+}
+
+func plural(n int, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", n, noun)
+}
