@@ -16,6 +16,11 @@ head, flow, torque and efficiency with their uncertainty.`,
 		SilenceUsage:  true,
 	}
 	root.AddCommand(
+		newRunsCommand(),
+		newBackupCommand(),
+		newRestoreCommand(),
+		newPruneCommand(),
+		newVerifyCommand(),
 		newVersionCommand(),
 	)
 	return root

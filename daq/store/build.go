@@ -33,7 +33,7 @@ type builder struct {
 // power cut leaves the old file or the new. Given a name to keep it under, the old file
 // stays, and so does its journal.
 func replace(path, keepAs string, fill func(*builder) error) error {
-	draft := path + ".part"
+	draft := path + draftSuffix
 	defer os.Remove(draft)
 	if err := build(draft, fill); err != nil {
 		return err

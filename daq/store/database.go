@@ -68,7 +68,7 @@ func (db *database) openBolt(path string, maxBytes int64) (err error) {
 		return fmt.Errorf("another program has %s open; stop it first", path)
 	}
 	if err == nil {
-		db.bolt.AllocSize = 64 << 10 // bbolt would grow the file by 16 MB at a time
+		db.bolt.AllocSize = 0 // grow by what is needed: bbolt would add 16 MB at a time
 	}
 	return err
 }
@@ -154,6 +154,7 @@ func (db *database) close() {
 	if db.bolt != nil && !db.wedged {
 		db.bolt.Close()
 	} else if db.boltFile != nil {
+		unlock(db.boltFile) // bbolt's map, which is beyond reach now, would keep the lock
 		db.boltFile.Close()
 	}
 }

@@ -4,7 +4,9 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"strings"
 	"syscall"
+	"time"
 
 	bolterrors "go.etcd.io/bbolt/errors"
 
@@ -48,7 +50,13 @@ func isDamage(err error) bool {
 }
 
 func isNoRoom(err error) bool {
-	return errors.Is(err, syscall.ENOSPC) || errors.Is(err, syscall.EDQUOT) || errors.Is(err, bolterrors.ErrMaxSizeReached)
+	return errors.Is(err, syscall.ENOSPC) || errors.Is(err, syscall.EDQUOT) || errors.Is(err, bolterrors.ErrMaxSizeReached) ||
+		err != nil && strings.HasSuffix(err.Error(), syscall.ENOSPC.Error()) // bbolt keeps only the words of a failure to grow
+}
+
+// isFailingCard tells a disk that has broken down from a mistake in setting up.
+func isFailingCard(err error) bool {
+	return errors.Is(err, syscall.EROFS) || errors.Is(err, syscall.EIO)
 }
 
 func newerFormat(path string, format int) error {
@@ -56,13 +64,25 @@ func newerFormat(path string, format int) error {
 		"install the newer version", path, format, formatVersion)
 }
 
+func prunedError(run Summary) error {
+	return errorOf(ErrPruned, "the samples of run %d were pruned on %s; its points and fills remain, and an earlier backup has the samples",
+		run.ID, run.Pruned.Format(time.DateOnly))
+}
+
+func explainRead(path string, err error) error {
+	if errors.Is(err, fs.ErrPermission) {
+		return fmt.Errorf("%w; join the group that owns %s and log in again, or use sudo", err, path)
+	}
+	return err
+}
+
 // explainWrite adds the cure to a failure to change the data folder.
 func explainWrite(dir string, err error) error {
 	switch {
 	case errors.Is(err, fs.ErrPermission):
 		return fmt.Errorf("%w; run this as the owner of %s, or with sudo", err, dir)
-	case errors.Is(err, syscall.EROFS):
-		return fmt.Errorf("%w; a card that turns read-only by itself is failing: take a backup and replace it", err)
+	case isFailingCard(err):
+		return fmt.Errorf("%w; a card that does this by itself is failing: take a backup and replace it", err)
 	case isNoRoom(err):
 		return fmt.Errorf("%w; make room on the disk that holds %s", err, dir)
 	}

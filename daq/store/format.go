@@ -17,6 +17,7 @@ const formatVersion = 1
 const (
 	fileName      = "pumpdaq.db"
 	journalSuffix = "-journal"
+	draftSuffix   = ".part"
 
 	// chunkBytes lets two chunks, with their keys and seals, fill a page.
 	chunkBytes = 2000

@@ -23,10 +23,12 @@ func lockFolder(dir string) (release func(), busy bool, err error) {
 		return nil, true, nil
 	}
 	return func() {
-		_ = unix.Flock(int(folder.Fd()), unix.LOCK_UN)
+		unlock(folder)
 		folder.Close()
 	}, false, nil
 }
+
+func unlock(file *os.File) { _ = unix.Flock(int(file.Fd()), unix.LOCK_UN) }
 
 func syncFolderOf(path string) error {
 	folder, err := os.Open(filepath.Dir(path))

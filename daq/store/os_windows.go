@@ -21,6 +21,9 @@ func lockFolder(dir string) (release func(), busy bool, err error) {
 	return func() { file.Close() }, false, nil
 }
 
+// On Windows a lock ends with its handle.
+func unlock(*os.File) {}
+
 // Windows cannot sync a folder.
 func syncFolderOf(string) error { return nil }
 

@@ -9,9 +9,9 @@ import (
 	"path/filepath"
 	"strconv"
 	"strings"
-	"time"
 
 	"pumpdaq/daq/record"
+	"pumpdaq/daq/store/internal/boltfile"
 )
 
 // A Reader reads runs. It holds nothing open between calls, is safe for concurrent use,
@@ -61,6 +61,24 @@ func Resolve(r Reader, name string) (uint64, error) {
 	return runs[len(runs)-1].ID, nil
 }
 
+// readerAt reads a data folder, or a store's file under any name, such as a backup.
+func readerAt(path string) (reader, error) {
+	file, err := os.Open(path)
+	if isAbsent(err) {
+		return reader{}, errorOf(fs.ErrNotExist, "there is no %s; name a backup or a data folder", path)
+	} else if err != nil {
+		return reader{}, explainRead(path, err)
+	}
+	defer file.Close()
+	if info, err := file.Stat(); err == nil && info.IsDir() {
+		return readerOf(path), nil
+	}
+	if filepath.Base(path) != fileName && !boltfile.Recognize(file) {
+		return reader{}, fmt.Errorf("%s is not a pumpdaq store; name a file that 'pumpdaq backup' wrote, unpacked if it was compressed", path)
+	}
+	return reader{path: path}, nil
+}
+
 type reader struct {
 	path     string
 	onDamage func(error)
@@ -74,7 +92,7 @@ func (r reader) with(job func(*source) error) error {
 	src, err := openSource(r.path)
 	switch {
 	case errors.Is(err, fs.ErrPermission):
-		return fmt.Errorf("%w; join the group that owns %s and log in again, or use sudo", err, dir)
+		return explainRead(dir, err)
 	case isAbsent(err):
 		return errorOf(fs.ErrNotExist, "there are no runs in %s: it has no %s; name the folder that the daemon was given as --data", dir, fileName)
 	case err == nil:
@@ -87,8 +105,11 @@ func (r reader) with(job func(*source) error) error {
 	if r.onDamage != nil {
 		r.onDamage(err)
 	}
-	return damaged("%s is damaged: %v; stop the daemon and run 'pumpdaq verify --repair', which keeps the file and saves what can be read",
-		r.path, err)
+	cure := "stop the daemon and run 'pumpdaq verify --repair'"
+	if filepath.Base(r.path) != fileName {
+		cure = fmt.Sprintf("run 'pumpdaq verify --repair %s'", r.path)
+	}
+	return damaged("%s is damaged: %v; %s, which keeps the file and saves what can be read", r.path, err, cure)
 }
 
 func (r reader) withRun(id uint64, job func(*source, runState) error) error {
@@ -141,8 +162,7 @@ func (r reader) Run(id uint64) (run record.Run, err error) {
 func (r reader) Samples(id uint64, visit func(record.Sample) error) error {
 	return r.withRun(id, func(src *source, run runState) error {
 		if !run.Pruned.IsZero() {
-			return errorOf(ErrPruned, "the samples of run %d were pruned on %s; its points and fills remain, and an earlier backup has the samples",
-				id, run.Pruned.Format(time.DateOnly))
+			return prunedError(run.Summary)
 		}
 		return src.chunks(run, func(_ entry, samples []record.Sample) error {
 			for _, s := range samples {
@@ -152,33 +172,5 @@ func (r reader) Samples(id uint64, visit func(record.Sample) error) error {
 			}
 			return nil
 		})
-	})
-}
-
-func (r reader) Backup(w io.Writer) error {
-	temp, err := os.MkdirTemp("", "pumpdaq-backup")
-	if err != nil {
-		return err
-	}
-	defer os.RemoveAll(temp)
-	path := filepath.Join(temp, fileName)
-	if err := r.backupTo(path); err != nil {
-		return err
-	}
-	file, err := os.Open(path)
-	if err != nil {
-		return err
-	}
-	defer file.Close()
-	_, err = io.Copy(w, file)
-	return err
-}
-
-func (r reader) backupTo(path string) error {
-	return r.with(func(src *source) error {
-		if err := replace(path, "", src.copyAll); err != nil {
-			return explainWrite(filepath.Dir(path), err)
-		}
-		return nil
 	})
 }

@@ -235,13 +235,18 @@ func (src *source) chunks(run runState, visit func(entry, []record.Sample) error
 	if len(run.journaled) > 0 {
 		end = run.journaled[0].key
 	}
-	if err := src.each(key{kindChunk, run.ID, 0}, end, take); err != nil {
-		return err
+	err := src.each(key{kindChunk, run.ID, 0}, end, take)
+	for i := 0; err == nil && i < len(run.journaled); i++ {
+		err = take(run.journaled[i])
 	}
-	for _, e := range run.journaled {
-		if err := take(e); err != nil {
-			return err
+	if err == nil {
+		err = skipTo(run.Samples)
+	}
+	if isDamage(err) {
+		// Pruning is the one thing that takes entries from under a reader.
+		if now, nowErr := src.run(run.ID); nowErr == nil && !now.Pruned.IsZero() {
+			return prunedError(now.Summary)
 		}
 	}
-	return skipTo(run.Samples)
+	return err
 }

@@ -40,7 +40,7 @@ type Store struct {
 
 // Open takes a data folder for the daemon, and makes it and its store if need be. It
 // refuses a folder that another daemon has, and a store from a newer version. It
-// repairs a damaged store, and succeeds on a full disk: see Health for both.
+// repairs a damaged store, and succeeds on a full or failing disk: see Health for both.
 func Open(dir string) (*Store, error) { return open(dir, platformLimit) }
 
 func open(dir string, maxBytes int64) (*Store, error) {
@@ -57,7 +57,7 @@ func open(dir string, maxBytes int64) (*Store, error) {
 	s.Reader = r
 	s.writer = writer{maxBytes: maxBytes, journal: journal{path: r.path + journalSuffix}, pending: map[uint64]*backlog{}}
 	if err := s.connect(); err != nil {
-		if !isNoRoom(err) && !isDamage(err) {
+		if !isNoRoom(err) && !isDamage(err) && !isFailingCard(err) {
 			release()
 			return nil, explainWrite(dir, err)
 		}

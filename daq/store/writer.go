@@ -46,7 +46,6 @@ type backlog struct {
 
 // connect opens the file, after making or repairing it if need be.
 func (s *Store) connect() error {
-	_ = os.Remove(s.path + ".part") // what a power cut left of a draft only takes room
 	if _, err := os.Stat(s.path); isAbsent(err) {
 		clear(s.pending)
 		if err := replace(s.path, "", func(b *builder) error { return b.putCatalog(0) }); err != nil {
@@ -71,6 +70,7 @@ func (s *Store) connect() error {
 	}
 	if err == nil {
 		s.db = db
+		_ = os.Remove(s.path + draftSuffix) // what a power cut left of a draft only takes room
 	}
 	return err
 }

@@ -21,6 +21,23 @@ import (
 // PageSize is the page size that the file must have been made with.
 const PageSize = 4096
 
+const magic = 0xED0CDAED
+
+// Recognize tells whether a file is, or once was, one of bbolt's.
+func Recognize(file io.ReaderAt) bool {
+	var head [pageHeaderSize + 4]byte
+	for id := range int64(4) {
+		if _, err := file.ReadAt(head[:], id*PageSize); err != nil {
+			return false
+		}
+		// Every page but the first two is known by bearing its own number.
+		if order.Uint32(head[pageHeaderSize:]) == magic || id >= 2 && order.Uint64(head[:]) == uint64(id) {
+			return true
+		}
+	}
+	return false
+}
+
 // A Snapshot is the file as of one commit.
 type Snapshot struct {
 	file                  io.ReaderAt
@@ -32,7 +49,7 @@ type Snapshot struct {
 // on with the other: that may be a commit behind, and so lack an acknowledged write.
 // Current may be called on the Snapshot even after an error.
 func Open(file io.ReaderAt) (*Snapshot, error) {
-	const magic, version, summed = 0xED0CDAED, 2, 56
+	const version, summed = 2, 56
 
 	s := &Snapshot{file: file}
 	var err error

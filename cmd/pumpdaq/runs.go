@@ -1,0 +1,64 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"path/filepath"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"pumpdaq/analysis/export"
+	"pumpdaq/daq/store"
+)
+
+func newRunsCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "runs",
+		Short: "List the recorded runs",
+		Long:  "Lists the runs in a data folder, oldest first, whether or not the daemon is running.",
+		Example: `  pumpdaq runs
+  pumpdaq runs --data ./data --format json`,
+		Args: cobra.NoArgs,
+	}
+	data, out := addDataFlag(cmd), addOutputFlag(cmd)
+	format := addChoiceFlag(cmd, "format", "the kind of output; the ending of -o also chooses it", "table", "csv", "json", "xlsx")
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		options := export.Options{Format: export.Format(format.value)}
+		if byEnding, ok := formatsByEnding[strings.ToLower(filepath.Ext(out.path))]; ok && !cmd.Flags().Changed("format") {
+			options.Format = byEnding
+		}
+		if options.Format == export.XLSX && out.path == "" && isTerminalFile(cmd.OutOrStdout()) {
+			return wrongCall("xlsx is not text: name a file with -o runs.xlsx")
+		}
+		dir, err := data.path()
+		if err != nil {
+			return err
+		}
+		reader, err := store.OpenReader(dir)
+		if err != nil {
+			return err
+		}
+		runs, err := reader.Runs()
+		if err != nil {
+			return err
+		}
+		if len(runs) == 0 {
+			fmt.Fprintln(cmd.ErrOrStderr(), "No run has been recorded yet in", dir)
+		}
+		return out.write(func(w io.Writer) error { return export.Runs(w, runRows(runs), options) })
+	}
+	return cmd
+}
+
+func runRows(runs []store.Summary) []export.Run {
+	rows := make([]export.Run, len(runs))
+	for i, r := range runs {
+		rows[i] = export.Run{
+			ID: r.ID, Label: r.Label, RigName: r.RigName, Started: r.Started, Elapsed: r.Elapsed,
+			Points: r.Points, Samples: r.Samples, Dropped: r.Dropped,
+			Open: r.Open, Simulated: r.Simulated, Pruned: !r.Pruned.IsZero(), Damaged: r.Damaged,
+		}
+	}
+	return rows
+}

@@ -1,0 +1,57 @@
+package main
+
+import (
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"pumpdaq/daq/store"
+)
+
+func newVerifyCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "verify [BACKUP]",
+		Short: "Check the store or a backup for damage, and repair it on request",
+		Long: `Reads every page, event and sample against its checksum, whether or not the daemon is
+running. The exit status is 1 if there is damage.
+
+With --repair, a damaged file is rebuilt from all that can still be read, and is itself
+kept under another name. Stop the daemon for that.`,
+		Example: `  pumpdaq verify
+  pumpdaq verify /media/usb/pumpdaq-20260131-140500.db
+  sudo pumpdaq verify --repair`,
+		Args: cobra.MaximumNArgs(1),
+	}
+	data := addDataFlag(cmd)
+	repair := cmd.Flags().Bool("repair", false, "rebuild the file if it is damaged")
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if len(args) == 1 {
+			if data.given != "" {
+				return wrongCall("name a backup or --data, not both")
+			}
+			data.given = args[0]
+		}
+		path, err := data.path()
+		if err != nil {
+			return err
+		}
+		if *repair {
+			report, err := store.Repair(path)
+			if err != nil {
+				return err
+			} else if report != nil {
+				fmt.Fprintln(cmd.OutOrStdout(), report)
+			}
+		}
+		contents, err := store.Verify(path)
+		if err != nil {
+			return err
+		}
+		if len(contents.Incomplete) > 0 {
+			fmt.Fprintf(cmd.ErrOrStderr(), "Runs %v lost something to damage that has been repaired; a note in each says what.\n", contents.Incomplete)
+		}
+		_, err = fmt.Fprintf(cmd.OutOrStdout(), "%s is sound: %v.\n", path, contents)
+		return err
+	}
+	return cmd
+}
