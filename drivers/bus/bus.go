@@ -6,6 +6,7 @@ import (
 
 	"pumpdaq/config"
 	"pumpdaq/drivers"
+	"pumpdaq/drivers/modbus"
 	"pumpdaq/drivers/scale"
 )
 
@@ -17,6 +18,8 @@ func New(rig *config.Rig, name string, clock drivers.Clock) (drivers.Instrument,
 	}
 	channels := rig.ChannelsOn(name)
 	switch {
+	case bus.Protocol.IsModbus():
+		return modbus.New(*bus, channels, clock), nil
 	case bus.Protocol.IsScale():
 		return scale.New(*bus, channels, clock), nil
 	}

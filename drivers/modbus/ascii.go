@@ -1,0 +1,47 @@
+package modbus
+
+import (
+	"bytes"
+	"encoding/hex"
+
+	goburrow "github.com/goburrow/modbus"
+)
+
+var asciiFraming = framing{
+	packager: func() (goburrow.Packager, *byte) {
+		handler := goburrow.NewASCIIClientHandler("")
+		return handler, &handler.SlaveId
+	},
+	find:   findASCII,
+	length: func(body int) int { return len(":") + 2*(body+1) + len("\r\n") },
+}
+
+// findASCII looks for a colon, pairs of hex digits that sum to zero, and CR LF.
+func findASCII(input, sent []byte) frame {
+	for from := 0; ; {
+		length := bytes.Index(input[from:], []byte("\r\n"))
+		if length < 0 {
+			return frame{}
+		}
+		colon := bytes.LastIndexByte(input[from:from+length], ':')
+		start, end := from+colon, from+length+2
+		from = end
+		if colon < 0 {
+			continue
+		}
+		if bytes.Equal(input[start:end], sent) {
+			return frame{kind: echoFrame, start: start, end: end}
+		}
+		body, err := hex.AppendDecode(nil, input[start+1:end-2])
+		if s, length, ok := shapeOf(body); err == nil && ok && len(body) == length+1 && sum(body) == 0 {
+			return frame{kind: replyFrame, start: start, end: end, shape: s}
+		}
+	}
+}
+
+func sum(data []byte) (total byte) {
+	for _, b := range data {
+		total += b
+	}
+	return total
+}

@@ -1,0 +1,182 @@
+// Package modbus reads registers over Modbus RTU, ASCII, TCP and RTU over TCP. It
+// sends functions 3 and 4, and no other.
+//
+// goburrow/modbus encodes requests and checks replies. A transport finds the frames
+// among echoes and noise, a link sees that no reply is taken for another's, and an
+// instrument decides what to ask for next.
+package modbus
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"time"
+
+	goburrow "github.com/goburrow/modbus"
+
+	"pumpdaq/config"
+	"pumpdaq/drivers"
+	"pumpdaq/drivers/port"
+)
+
+// rejoinAfter is how long refused reads stay split: the cause may have passed.
+const rejoinAfter = time.Minute
+
+// New returns the instrument that polls the channels of a Modbus bus. Its samples
+// are in counts. It opens nothing until it is run.
+func New(bus config.Bus, channels []config.Channel, clock drivers.Clock) drivers.Instrument {
+	return newInstrument(bus, channels, clock)
+}
+
+type instrument struct {
+	channels []*config.Channel
+	clock    drivers.Clock
+	count    port.Counter
+	link     *link
+	schedule
+	// rejoinAt is zero while no job is split.
+	rejoinAt time.Time
+}
+
+func newInstrument(bus config.Bus, channels []config.Channel, clock drivers.Clock) *instrument {
+	in := &instrument{channels: pointersTo(channels), clock: clock}
+	in.link = newLink(bus, clock, &in.count)
+	in.schedule = newSchedule(plan(bus, in.channels), in.link.bus.Timeout)
+	return in
+}
+
+func pointersTo(channels []config.Channel) []*config.Channel {
+	pointers := make([]*config.Channel, len(channels))
+	for i, c := range channels {
+		pointers[i] = &c
+	}
+	return pointers
+}
+
+func (in *instrument) Stats() drivers.Stats { return in.count.Stats() }
+
+func (in *instrument) Run(ctx context.Context, emit func(drivers.Sample)) {
+	if len(in.channels) == 0 {
+		<-ctx.Done()
+		return
+	}
+	port.Keep(ctx, settingsOf(in.link.bus), &in.count,
+		func(conn port.Conn) error { return in.poll(ctx, conn, emit) },
+		func(fault *drivers.Fault) {
+			in.emitFault(in.channels, fault, emit)
+			in.restart()
+		})
+}
+
+// poll reads until the connection fails, or should be opened afresh.
+func (in *instrument) poll(ctx context.Context, conn port.Conn, emit func(drivers.Sample)) error {
+	if err := in.link.attach(conn); err != nil {
+		return err
+	}
+	for !in.link.seemsDead() {
+		if !in.rejoinAt.IsZero() && time.Now().After(in.rejoinAt) {
+			in.rejoin()
+		}
+		j, err := in.next(ctx, in.clock)
+		if err != nil {
+			return err
+		}
+		if err := in.run(j, emit); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// run does one job, and emits a sample for each of its channels.
+func (in *instrument) run(j *job, emit func(drivers.Sample)) error {
+	began, peer := in.clock.Now(), &in.link.peers[j.unit()]
+	patience := in.patience(j, peer)
+	var arrived time.Duration
+	for i := range j.reads {
+		r := &j.reads[i]
+		var err error
+		if r.reply, err = in.link.read(r.request, j.limit, patience); err != nil {
+			f, ok := errors.AsType[*failure](err)
+			if !ok {
+				return err
+			}
+			in.failed(j, f, began, emit)
+			return nil
+		}
+		if i == j.values {
+			arrived = in.link.arrived
+		}
+	}
+	good := true
+	for _, c := range j.channels {
+		s := j.sample(c, in.link.place)
+		if s.At = arrived; s.Fault != nil {
+			good = false
+			in.count.Fault(s.Fault.Kind)
+		}
+		emit(s)
+	}
+	in.answered(j)
+	j.advance(began, in.clock.Now(), good)
+	return nil
+}
+
+func (in *instrument) failed(j *job, f *failure, began time.Duration, emit func(drivers.Sample)) {
+	now := in.clock.Now()
+	if f.Kind == drivers.Refused {
+		in.answered(j)
+		if !in.splitUp(j, f.exception) {
+			in.emitFault(j.channels, f.Fault, emit)
+			j.advance(began, now+refusedPause(j), false)
+		}
+		return
+	}
+	needsQuiet := !f.damaged && !in.link.numbered()
+	for _, affected := range in.unanswered(j, f.damaged, needsQuiet, now) {
+		in.emitFault(affected.channels, f.Fault, emit)
+	}
+	if f.damaged {
+		j.advance(began, now, false)
+	}
+}
+
+// splitUp replaces a refused job by smaller ones, if that may help.
+func (in *instrument) splitUp(j *job, exception byte) bool {
+	if exception < goburrow.ExceptionCodeIllegalDataAddress || exception > goburrow.ExceptionCodeServerDeviceFailure {
+		return false
+	}
+	parts := j.split()
+	if parts == nil {
+		return false
+	}
+	for _, part := range parts {
+		part.due = j.due
+	}
+	at := slices.Index(in.jobs, j)
+	in.jobs = slices.Replace(in.jobs, at, at+1, parts...)
+	if in.rejoinAt.IsZero() {
+		in.rejoinAt = time.Now().Add(rejoinAfter)
+	}
+	return true
+}
+
+// rejoin goes back to the first plan. Each job takes over from the one that had its first channel.
+func (in *instrument) rejoin() {
+	jobs := plan(in.link.bus, in.channels)
+	for _, j := range jobs {
+		for _, old := range in.jobs {
+			if slices.Contains(old.channels, j.channels[0]) {
+				j.due, j.health = old.due, old.health
+			}
+		}
+	}
+	in.jobs, in.rejoinAt = jobs, time.Time{}
+}
+
+func (in *instrument) emitFault(channels []*config.Channel, fault *drivers.Fault, emit func(drivers.Sample)) {
+	now := in.clock.Now()
+	for _, c := range channels {
+		emit(drivers.Sample{Channel: c.Name, At: now, Fault: fault})
+	}
+}

@@ -1,0 +1,85 @@
+package modbus
+
+import (
+	"bytes"
+	"slices"
+
+	goburrow "github.com/goburrow/modbus"
+)
+
+const crcLength = 2
+
+var rtuFraming = framing{
+	packager: func() (goburrow.Packager, *byte) {
+		handler := goburrow.NewRTUClientHandler("")
+		return handler, &handler.SlaveId
+	},
+	find:   findRTU,
+	length: func(body int) int { return body + crcLength },
+}
+
+// findRTU goes by length and CRC, never by silence: a USB adapter holds bytes back
+// for longer than the gap between frames.
+func findRTU(input, sent []byte) frame {
+	for start := range input {
+		rest := input[start:]
+		if len(sent) > 0 && bytes.HasPrefix(rest, sent) {
+			return frame{kind: echoFrame, start: start, end: start + len(sent)}
+		}
+		s, length, ok := shapeOf(rest)
+		if length += crcLength; !ok || length > len(rest) || crc(rest[:length]) != 0 {
+			continue
+		}
+		// At a few addresses, the first seven bytes of a request pass for its reply.
+		if !bytes.HasPrefix(sent, rest[:length]) {
+			return frame{kind: replyFrame, start: start, end: start + length, shape: s}
+		}
+	}
+	return frame{}
+}
+
+// hidesAnother tells whether a frame, with the byte that came after it, is also
+// another frame with one byte inserted. The CRC alone passes one in 65536 of those.
+func hidesAnother(frameAndByte []byte) bool {
+	const head = 3
+	dataEnd := len(frameAndByte) - 1 - crcLength
+	for at := head; at < dataEnd; at++ {
+		other := slices.Delete(slices.Clone(frameAndByte), at, at+1)
+		if crc(other) == 0 && !bytes.Equal(other[:dataEnd], frameAndByte[:dataEnd]) {
+			return true
+		}
+	}
+	return false
+}
+
+// holdsDamagedReply tells whether input has the beginning and the length of the
+// reply to r, so that no better one is on its way.
+func holdsDamagedReply(input []byte, r request) bool {
+	size := 2 * r.count
+	if r.first>>8 == size {
+		return false // the request begins alike, and this may be its echo
+	}
+	at := bytes.Index(input, []byte{r.unit, r.function, byte(size)})
+	return at >= 0 && len(input)-at >= 3+size+crcLength
+}
+
+var crcTable = func() (table [256]uint16) {
+	for i := range table {
+		sum := uint16(i)
+		for range 8 {
+			sum = sum>>1 ^ (sum&1)*0xA001
+		}
+		table[i] = sum
+	}
+	return table
+}()
+
+// crc is CRC-16/MODBUS, which is zero over a frame that ends in its own. goburrow
+// does not export its own, and checks the frame again.
+func crc(data []byte) uint16 {
+	sum := uint16(0xFFFF)
+	for _, b := range data {
+		sum = sum>>8 ^ crcTable[byte(sum)^b]
+	}
+	return sum
+}
