@@ -1,0 +1,100 @@
+// The body of the step card while a point is being taken.
+
+import { postToRun, sentence } from "./api.js";
+import { button, form, notice, quantityField, readingsIn } from "./controls.js";
+import { openForm } from "./dialogs.js";
+import { h } from "./dom.js";
+import { count, number, quantity } from "./format.js";
+import { icon } from "./icons.js";
+import { soundLocked } from "./signals.js";
+import { state } from "./state.js";
+import { stopwatchView } from "./stopwatch.js";
+
+/** @type {(capture: Capture, input: object) => Promise<unknown>} */
+const tell = (capture, input) => postToRun("capture", { capture: capture.id, ...input });
+
+/**
+ * Without a connection, only what people have typed or timed stays in view.
+ * @param {Capture} capture
+ * @param {Instruction} next
+ */
+export function captureView(capture, next) {
+  const live = state.connected;
+  const holds = capture.waiting_for.filter(({ message }) => !`${next.text} ${next.detail}`.includes(message));
+  return [
+    live && holds.map((hold) => notice(hold.reason === "fault" ? "problem" : "plain", sentence(hold.message))),
+    live && ["filling", "full", "averaging"].includes(capture.phase) && progressView(capture),
+    capture.stopwatch_offered && stopwatchView(capture),
+    live && capture.trials > 0 && trialsView(capture),
+    capture.asks.length > 0 && asksView(capture),
+    live && soundLocked() && notice("plain", "Tap anywhere to turn the sound signals on."),
+    live && actionsView(capture),
+  ];
+}
+
+/** @param {Capture} capture */
+function progressView(capture) {
+  const share = Math.min(Math.max(capture.progress, 0), 1);
+  const isFill = capture.phase !== "averaging";
+  const bar = { role: "progressbar", "aria-label": isFill ? "Fill" : "Average", "aria-valuenow": Math.round(share * 100) };
+  return h("div.fill", {},
+    h("div.tank", { ...bar, "--share": share }),
+    h("p.spread", {},
+      h("span", {}, isFill && [h("b", {}, number(capture.gained_kg, "mass")), ` of ${quantity(capture.target_kg, "mass")}`]),
+      capture.phase !== "full" && capture.to_go_s !== null &&
+        h("span", {}, h("b", {}, `${Math.ceil(capture.to_go_s)} s`), " to go")));
+}
+
+/** @param {Capture} capture */
+function trialsView(capture) {
+  const trials = Array.from({ length: Math.max(capture.trials, capture.done.length) }, (_, index) => {
+    const done = capture.done[index];
+    const current = !done && index + 1 === capture.trial;
+    return h("li", { "aria-current": current && "step" },
+      h("small", {}, done && icon(done.remarks.length ? "warning" : "check"), `Fill ${index + 1}`),
+      done ? quantity(done.fill_time_s, "time") : current ? "now" : "to come");
+  });
+  return [
+    h("ol.trials", {}, trials),
+    capture.done.map((done, index) => done.remarks.map((remark) => notice("caution", `Fill ${index + 1}: ${remark}`))),
+  ];
+}
+
+/** @param {Capture} capture */
+function asksView(capture) {
+  const { asks } = capture;
+  const onlyJob = capture.phase === "typing";
+  /** @param {import("./controls.js").Values} values */
+  const send = (values) => {
+    const readings = readingsIn(values, asks);
+    if (Object.keys(readings).length === 0) throw new Error("Type a reading first.");
+    return tell(capture, { readings });
+  };
+  const optional = asks.filter((ask) => !ask.required);
+  const skip = () => tell(capture, { readings: Object.fromEntries(optional.map(({ channel }) => [channel, ""])) });
+  const label = asks.length > 1 ? "Save the readings" : "Save the reading";
+  return h("div.asks.stack", { key: `asks ${capture.id}` },
+    !onlyJob && h("h3", {}, "Read while the pump runs"),
+    form("readings", { label, look: onlyJob ? "big primary" : "", send },
+      asks.map((ask) => quantityField(ask, { required: false }))),
+    onlyJob && optional.length > 0 &&
+      button("skip readings", `Go without: ${optional.map(({ title }) => title).join(", ")}`, skip, { class: "quiet" }));
+}
+
+/** @param {Capture} capture */
+function actionsView(capture) {
+  const fills = capture.done.length;
+  const proceed = () => openForm("Go on without waiting?",
+    { label: "Go on", send: () => tell(capture, { proceed: true }) },
+    h("p", {}, "The point is taken as the rig is now, and flagged in the results."));
+  const enough = () => openForm(`Keep ${count(fills, "fill")}?`,
+    { label: "End the point", send: () => tell(capture, { enough: true }) },
+    h("p", {}, "The point ends with the fills so far. Fewer fills usually mean a larger uncertainty."));
+  const cancel = () => openForm("Cancel this point?",
+    { label: "Cancel the point", look: "danger", send: () => tell(capture, { cancel: true }) },
+    h("p", {}, "It gives no result, and you can take it again. Close this box to carry on."));
+  return h("div.actions", {},
+    capture.phase === "settling" && button("proceed", "Don’t wait", proceed, { class: "quiet" }),
+    fills > 0 && fills < capture.trials && button("enough", "Enough fills", enough, { class: "quiet" }),
+    button("cancel", "Cancel", cancel, { class: "quiet" }));
+}

@@ -1,0 +1,58 @@
+// Past runs: the list, its search, and one run's results.
+
+import { Resource } from "./api.js";
+import { button, card, notice, textField } from "./controls.js";
+import { h } from "./dom.js";
+import { count, dateAndTime, runName } from "./format.js";
+import { icon } from "./icons.js";
+import { resultsView } from "./results.js";
+import { redraw } from "./state.js";
+
+const pageSize = 30;
+
+/** @type {Resource<RunSummary[]>} */
+const list = new Resource();
+/** @type {Resource<Run>} */
+const opened = new Resource();
+let search = "";
+let limit = pageSize;
+
+export function runsView() {
+  // One more than is shown tells whether there are more.
+  const runs = list.get(`runs?${new URLSearchParams({ label: search.trim(), limit: String(limit + 1) })}`);
+  /** @param {Event} event */
+  const oninput = (event) => {
+    search = /** @type {HTMLInputElement} */ (event.target).value;
+    limit = pageSize;
+    redraw();
+  };
+  return card("Runs", null,
+    textField("search", "Search by name", { type: "search", value: search, oninput }),
+    list.problem !== "" && notice("problem", list.problem),
+    runs?.length === 0 && h("p.muted", {}, search ? "No run has that in its name." : "No run has been recorded yet."),
+    h("div.rows", {}, runs?.slice(0, limit).map((run) =>
+      h("a.row", { key: run.id, href: `#runs/${run.id}` },
+        h("span.grow", {}, h("b", {}, runName(run)), h("small", {}, summary(run))), icon("right")))),
+    runs && runs.length > limit && button("more runs", "Show older runs", () => (limit += pageSize)));
+}
+
+/** @param {RunSummary} run */
+function summary({ id, started, finished, simulated, point_count: points }) {
+  return [`Run ${id}`, dateAndTime(started), count(points, "point"), !finished && "still open", simulated && "SIMULATED"]
+    .filter(Boolean).join(" · ");
+}
+
+/** @param {string} id */
+export function pastRunView(id) {
+  const path = `runs/${id}`;
+  const latest = () => (opened.get(path) && opened.path === path ? opened.value : null);
+  const run = latest();
+  return [
+    h("header.title", {},
+      h("a.button", { href: "#runs", "aria-label": "All runs" }, icon("left")),
+      run && h("div.grow", {}, h("h2", {}, runName(run)),
+        h("small", {}, summary({ ...run, point_count: run.points.length })))),
+    opened.problem !== "" && notice("problem", opened.problem),
+    run && resultsView(run, latest),
+  ];
+}

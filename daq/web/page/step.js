@@ -1,0 +1,134 @@
+// The card that says what to do next, with the one big button.
+
+import { post, postToRun, sentence } from "./api.js";
+import { openZero } from "./calibration.js";
+import { captureView } from "./capture.js";
+import { button, form, notice, textField } from "./controls.js";
+import { h } from "./dom.js";
+import { count, quantity, settingName, wording } from "./format.js";
+import { icon } from "./icons.js";
+import { openAddStep, openFinish, takePoint } from "./plan.js";
+import { settingFields, settingIn } from "./setting.js";
+import { state } from "./state.js";
+
+/** @typedef {{tone: string, icon: import("./icons.js").IconName, text: string, detail: string}} Headline */
+
+/** The colour and icon of each action; the rest are calm. @type {Record<string, [string, Headline["icon"]]>} */
+const looks = {
+  capture: ["go", "done"],
+  finish: ["go", "done"],
+  fill: ["go", "drop"],
+  filling: ["busy", "drop"],
+  stop: ["stop", "stop"],
+  drain: ["caution", "drain"],
+  fix: ["caution", "warning"],
+  wait: ["calm", "wait"],
+  stopwatch: ["calm", "stopwatch"],
+  type: ["calm", "pencil"],
+};
+
+/** @returns {Headline} */
+export function headline() {
+  if (!state.status || !state.connected) {
+    const detail = "Nothing here is live. A capture goes on without this page, so watch the tank. Trying again…";
+    return state.lost
+      ? { tone: "offline", icon: "offline", text: "No connection to the rig", detail }
+      : { tone: "calm", icon: "wait", text: "Connecting…", detail: "" };
+  }
+  const { next } = state.status;
+  const [tone, name] = looks[next.action] ?? ["calm", "next"];
+  return { tone, icon: name, text: wording(next), detail: next.detail };
+}
+
+export function stepView() {
+  const { status } = state;
+  const { tone, icon: name, text, detail } = headline();
+  return h("section.card.step", { "data-tone": tone, "data-action": state.connected && status?.next.action },
+    h("div.banner", {},
+      status?.run && progressView(status.run, status.capture),
+      h("h1", { "aria-live": "polite" }, icon(name), h("span", {}, text)),
+      detail && h("p", {}, sentence(detail))),
+    status && h("div.stack.body", {},
+      state.connected && aimView(status),
+      !status.run && startView(),
+      status.run && !status.capture && h("div.stack", { hidden: !state.connected }, betweenPointsView(status, status.run)),
+      status.capture && captureView(status.capture, status.next)));
+}
+
+/**
+ * @param {OpenRun} run
+ * @param {Capture | null} capture
+ */
+function progressView(run, capture) {
+  const setting = capture ?? run.next_step;
+  const planned = capture ? Boolean(capture.step) && run.steps_done < run.steps : Boolean(run.next_step);
+  const place = planned ? `Step ${run.steps_done + 1} of ${run.steps}` : `${count(run.points, "point")} taken`;
+  const bar = { role: "progressbar", "aria-label": "Steps done", "aria-valuenow": run.steps_done, "aria-valuemax": run.steps };
+  return h("div.where", {},
+    h("div.spread", {}, h("b", {}, place), run.steps > 0 && h("div.bar", { ...bar, "--share": run.steps_done / run.steps })),
+    setting && h("p", {}, settingName(setting)));
+}
+
+/**
+ * A needle to steer by, while an instruction has a target.
+ * @param {Status} status
+ */
+function aimView({ next, live }) {
+  const [now, kind] = next.action === "set-speed" ? [live.speed_rpm, "rpm"] : [live.pressure_pa, "pressure"];
+  if (!next.target || now === null) return null;
+  // The scale is finest near the target, and never runs out.
+  const place = 0.5 + Math.atan((6 * (now - next.target)) / next.target) / Math.PI;
+  return h("div.aim", {},
+    h("p.spread", {},
+      h("span", {}, "Now ", h("b", {}, quantity(now, kind))),
+      h("span", {}, `Aim ${quantity(next.target, kind)}`)),
+    h("div.scale", { "--share": place, "aria-hidden": true }));
+}
+
+function startView() {
+  return form("start", { label: "Start the run", look: "big primary", send: ({ label }) => post("runs", { label }) },
+    textField("label", "Your group’s name", { placeholder: "Group 13", maxlength: 100 }));
+}
+
+/**
+ * @param {Status} status
+ * @param {OpenRun} run
+ */
+function betweenPointsView(status, run) {
+  const { action } = status.next;
+  const step = run.next_step;
+  const interrupted = run.interrupted &&
+    notice("caution", `The rig restarted during a capture (${settingName(run.interrupted)}). Take that point again.`);
+  const zero = action === "zero" && button("zero", "Zero the instruments", openZero, { class: "big primary" });
+  if (step) {
+    const look = zero ? "quiet" : action === "capture" ? "big primary" : "big";
+    return [
+      interrupted,
+      !zero && checklistView(status.checklist),
+      zero,
+      button("capture", zero ? "Capture without zeroing" : "Capture this point", () => takePoint({ step: step.id }),
+        { class: look }),
+      !zero && h("div.actions", {},
+        button("skip", "Skip this step", () => postToRun("plan", { skip: step.id }), { class: "quiet" })),
+    ];
+  }
+  const add = button("add step", [icon("plus"), "Add a point"], openAddStep, { class: "quiet" });
+  if (action === "finish") return [interrupted, button("finish", "Finish the run", openFinish, { class: "big primary" }), add];
+  /** @param {import("./controls.js").Values} values */
+  const send = (values) => takePoint(settingIn(values));
+  return [
+    interrupted,
+    zero,
+    form("point", { label: "Capture this point", look: zero ? "big" : "big primary", send }, settingFields()),
+    run.points > 0 && button("finish", "Finish the run", openFinish, { class: "quiet" }),
+  ];
+}
+
+/** @param {Instruction[]} checklist */
+function checklistView(checklist) {
+  const words = { done: "Done", todo: "To do", unchecked: "Check by eye" };
+  return checklist.length > 0 && h("ul.checklist", {}, checklist.map((item) => {
+    const progress = item.state ?? "todo";
+    return h("li", { class: progress }, icon(progress), h("span", {}, wording(item)), h("small", {}, words[progress]));
+  }));
+}
