@@ -21,6 +21,7 @@ head, flow, torque and efficiency with their uncertainty.`,
 		newRestoreCommand(),
 		newPruneCommand(),
 		newVerifyCommand(),
+		newTokenCommand(),
 		newVersionCommand(),
 	)
 	return root

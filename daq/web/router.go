@@ -1,0 +1,57 @@
+package web
+
+import (
+	"maps"
+	"net/http"
+	"slices"
+	"strings"
+)
+
+// A handler returns its error, for reply to turn into JSON.
+type handler func(http.ResponseWriter, *http.Request) error
+
+func (h handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	if err := h(w, r); err != nil {
+		replyError(w, err)
+	}
+}
+
+// A router is an http.ServeMux whose 404 and 405 are JSON, like every other error.
+type router struct {
+	*http.ServeMux
+	byPath map[string]map[string]handler
+}
+
+func newRouter() *router {
+	mux := http.NewServeMux()
+	mux.Handle("/", handler(func(_ http.ResponseWriter, r *http.Request) error {
+		return refuse(http.StatusNotFound, "there is nothing at %s; the page is at /, and daq/README.md lists the routes", r.URL.Path)
+	}))
+	return &router{mux, map[string]map[string]handler{}}
+}
+
+// add takes a pattern with a method, such as "GET /healthz".
+func (rt *router) add(pattern string, h handler) {
+	method, path, _ := strings.Cut(pattern, " ")
+	methods, known := rt.byPath[path]
+	if !known {
+		methods = map[string]handler{}
+		rt.byPath[path] = methods
+		rt.Handle(path, byMethod(methods))
+	}
+	methods[method] = h
+	if method == http.MethodGet {
+		methods[http.MethodHead] = h
+	}
+}
+
+func byMethod(methods map[string]handler) handler {
+	return func(w http.ResponseWriter, r *http.Request) error {
+		if h, ok := methods[r.Method]; ok {
+			return h(w, r)
+		}
+		allowed := strings.Join(slices.Sorted(maps.Keys(methods)), ", ")
+		w.Header().Set("Allow", allowed)
+		return refuse(http.StatusMethodNotAllowed, "%s does not take %s; use %s", r.URL.Path, r.Method, allowed)
+	}
+}
