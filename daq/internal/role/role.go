@@ -105,3 +105,11 @@ func DriftLimit(limits config.Limits, channel string, value float64) (limit floa
 	}
 	return 0, false
 }
+
+// RunningSpeed, 30 rpm in rad/s, tells a turning pump from a tachometer's noise.
+const RunningSpeed = math.Pi
+
+// IsAmbient tells whether a channel describes the surroundings, and not the operating point.
+func IsAmbient(channel string) bool {
+	return channel == config.RoleTemperature || channel == config.RoleBarometer
+}
