@@ -64,7 +64,7 @@ func readFile(path string) (string, error) {
 // A loader gathers what is wrong with a rig file while it is read.
 type loader struct {
 	source     Source
-	profileDir string // empty: no file is read
+	profileDir string // empty under Parse, which looks at no file
 	profiles   map[string]*profile
 	sections   []*section
 	problems   []Problem

@@ -5,7 +5,6 @@ import (
 	"embed"
 	"errors"
 	"io/fs"
-	"maps"
 	"os"
 	"path"
 	"path/filepath"
@@ -128,8 +127,8 @@ func (l *loader) profileTexts() map[string]string {
 		return nil
 	}
 	texts := map[string]string{}
-	for name := range maps.Keys(l.profiles) {
-		texts[name] = l.profiles[name].text
+	for name, p := range l.profiles {
+		texts[name] = p.text
 	}
 	return texts
 }
@@ -173,7 +172,10 @@ func (p *profile) chooseReading(s *section, c *Channel) (*tomltree.Node, bool) {
 	for _, r := range p.readings {
 		names = append(names, r.name)
 	}
-	name := strings.TrimSuffix(c.Name, "2")
+	name := c.Name
+	if !slices.Contains(names, name) {
+		name = strings.TrimSuffix(name, "2")
+	}
 	if s.own("reading") {
 		if name = choice(s.value("reading"), "", names...); name == "" {
 			return nil, false
@@ -198,7 +200,7 @@ func (p *profile) chooseReading(s *section, c *Channel) (*tomltree.Node, bool) {
 			return r.keys, true
 		}
 	}
-	if isElectricalDevice := p.inputs > 0; isElectricalDevice || trial.failed || s.own("scale") && s.own("register") {
+	if p.inputs > 0 || trial.failed || s.own("scale") && s.own("register") {
 		return p.readings[0].keys, true // a later check names what is lacking
 	}
 	s.fail("device", "%s has no reading that suits %s; it gives %s", p.name, c.Name, strings.Join(names, ", "))

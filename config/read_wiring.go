@@ -1,6 +1,8 @@
 package config
 
 import (
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 )
@@ -57,9 +59,16 @@ func lendLineSettings(s named, rig *Rig) {
 func checkBus(s named, rig *Rig, index int) {
 	bus := rig.Buses[index]
 	for _, other := range rig.Buses[:index] {
-		if bus.Port != "" && bus.Port == other.Port {
-			s.fail("port", "[bus.%s] has this port too; devices on one line share one bus, and differ in unit_id", other.Name)
-			break
+		const cure = "devices on one line share one bus, and differ in unit_id"
+		switch {
+		case s.failed:
+		case bus.Port != "" && bus.Port == other.Port:
+			s.fail("port", "[bus.%s] has this port too; %s", other.Name, cure)
+		case bus.Port != "" && other.Port != "" && s.loader.profileDir != "" && followLinks(bus.Port) == followLinks(other.Port):
+			s.fail("port", "this is the same port as %s of [bus.%s], through a link; %s", other.Port, other.Name, cure)
+		case bus.Address != "" && bus.Address == other.Address && (bus.Protocol != ModbusTCP || other.Protocol != ModbusTCP):
+			// Behind a plain converter lies one serial line, and its replies do not say who asked.
+			s.fail("address", "[bus.%s] has this address too; %s", other.Name, cure)
 		}
 	}
 	if len(rig.ChannelsOn(bus.Name)) == 0 {
@@ -67,10 +76,32 @@ func checkBus(s named, rig *Rig, index int) {
 	}
 }
 
+// followLinks gives the device behind a port's name, even while it is unplugged.
+func followLinks(port string) string {
+	const most = 40 // ends a loop of links
+	for range most {
+		if absolute, err := filepath.Abs(port); err == nil {
+			port = absolute
+		}
+		if dir, err := filepath.EvalSymlinks(filepath.Dir(port)); err == nil {
+			port = filepath.Join(dir, filepath.Base(port))
+		}
+		target, err := os.Readlink(port)
+		if err != nil {
+			break
+		}
+		if !filepath.IsAbs(target) {
+			target = filepath.Join(filepath.Dir(port), target)
+		}
+		port = target
+	}
+	return port
+}
+
 // checkChannel warns of what is allowed and seldom meant.
 func checkChannel(s named, rig *Rig, index int) {
 	c := &rig.Channels[index]
-	if role := nearRole(c.Name); role != "" {
+	if role := nearRole(c.Name); role != "" && (!rig.Declares(role) || slips(fold(c.Name), role) <= 1) {
 		s.warn("", "%s is not a role, so it is logged but plays no part in the results; did you mean %s?", c.Name, role)
 	}
 	switch role := strings.TrimSuffix(c.Name, "2"); {
@@ -97,11 +128,28 @@ func checkChannel(s named, rig *Rig, index int) {
 	}
 }
 
-// nearRole is the role that a name is one slip away from, or "". A numbered name
-// such as temperature2 is taken as meant.
+// otherRoleNames are what people call the roles.
+var otherRoleNames = map[string][]string{
+	RoleSuction:     {"inlet", "pin", "suctionpressure"},
+	RoleDischarge:   {"outlet", "pout", "delivery", "dischargepressure"},
+	RoleMass:        {"weight", "scale"},
+	RoleFlow:        {"q", "flowrate"},
+	RoleSpeed:       {"rpm"},
+	RolePower:       {"shaftpower"},
+	RoleTemperature: {"temp"},
+	RoleBarometer:   {"baro"},
+}
+
+// nearRole is the role that a name is one slip away from, or another word for; or "".
+// A numbered name such as temperature2 is taken as meant.
 func nearRole(name string) string {
 	if IsRole(name) {
 		return ""
+	}
+	for role, names := range otherRoleNames {
+		if slices.Contains(names, fold(name)) {
+			return role
+		}
 	}
 	best, least := "", 2
 	for _, role := range Roles() {
@@ -109,7 +157,8 @@ func nearRole(name string) string {
 			best, least = role, d
 		}
 	}
-	if number, ok := strings.CutPrefix(name, best); ok && best != "" && len(number) == 1 && number >= "2" && number <= "9" {
+	number, ok := strings.CutPrefix(name, best)
+	if ok && best != RoleDP1 && best != RoleDP2 && len(number) == 1 && number >= "2" && number <= "9" {
 		return ""
 	}
 	return best

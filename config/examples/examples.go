@@ -6,5 +6,5 @@ import "embed"
 
 // FS holds the examples, at paths such as "mece403/rig.toml".
 //
-//go:embed mece403 engr30002
+//go:embed instrumented by-hand flow-meter mece403 engr30002
 var FS embed.FS
