@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"slices"
 	"strings"
 	"syscall"
 	"time"
@@ -49,9 +50,13 @@ func isDamage(err error) bool {
 	return errors.Is(err, ErrDamaged) || errors.As(err, new(*boltfile.DamageError))
 }
 
+var noRoomErrors = []error{syscall.ENOSPC, syscall.EDQUOT, syscall.EFBIG, bolterrors.ErrMaxSizeReached}
+
 func isNoRoom(err error) bool {
-	return errors.Is(err, syscall.ENOSPC) || errors.Is(err, syscall.EDQUOT) || errors.Is(err, bolterrors.ErrMaxSizeReached) ||
-		err != nil && strings.HasSuffix(err.Error(), syscall.ENOSPC.Error()) // bbolt keeps only the words of a failure to grow
+	return err != nil && slices.ContainsFunc(noRoomErrors, func(noRoom error) bool {
+		// bbolt keeps only the words of a failure to grow.
+		return errors.Is(err, noRoom) || strings.HasSuffix(err.Error(), noRoom.Error())
+	})
 }
 
 // isFailingCard tells a disk that has broken down from a mistake in setting up.

@@ -51,6 +51,10 @@ func (s *Store) Health() Health {
 func (s *Store) assess() {
 	h := Health{SizeBytes: sizeOf(s.path), Syncs: s.syncs, SamplesWritten: s.written}
 	var warnings []string
+	reserves := int64(1)
+	if s.full != "" {
+		reserves = 2 // or the few pages that a commit frees would switch recording on and off
+	}
 	s.full = ""
 	for i, room := range s.rooms(h.SizeBytes) {
 		if i == 0 || room.free < h.FreeBytes {
@@ -58,7 +62,7 @@ func (s *Store) assess() {
 		}
 		// The margins shrink for a disk that was small to begin with.
 		switch {
-		case room.free < min(reserveBytes, room.total/16):
+		case room.free < reserves*min(reserveBytes, room.total/16):
 			h.Low = true
 			s.full = fmt.Sprintf("Samples and new runs are not being stored: %s is full. To go on, %s.", room.name, room.cure)
 		case room.free < min(warnBytes, room.total/4):
@@ -70,7 +74,10 @@ func (s *Store) assess() {
 	for _, report := range s.repairs {
 		warnings = append(warnings, report.String())
 	}
-	h.Damaged = len(s.repairs) > 0 || isDamage(s.failure)
+	if s.putOff != nil {
+		warnings = append(warnings, fmt.Sprintf("Recording goes on, but old runs are damaged and their repair failed: %v. Then restart the daemon.", s.putOff))
+	}
+	h.Damaged = len(s.repairs) > 0 || s.putOff != nil || isDamage(s.failure)
 	h.Warning, h.Refusal = strings.Join(warnings, " "), s.full
 	if s.failure != nil {
 		h.Refusal = s.describeFailure()

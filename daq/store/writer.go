@@ -31,6 +31,8 @@ type writer struct {
 	// full says why there is too little room for samples and new runs.
 	full    string
 	repairs []RepairReport
+	// putOff is why a repair that could wait has been left for the next start.
+	putOff error
 
 	syncs, written uint64
 }
@@ -53,19 +55,24 @@ func (s *Store) connect() error {
 		}
 	}
 	db, err := openDatabase(s.path, s.maxBytes)
-	if err == nil && (isDamage(s.failure) || exists(s.path+repairWanted)) {
+	canWait := err == nil && !isDamage(s.failure)
+	if err == nil && (isDamage(s.failure) || s.putOff == nil && exists(s.path+repairWanted)) {
 		db.close()
 		err = damaged("it failed while in use")
 	}
 	if isDamage(err) && len(s.repairs) < maxRepairs {
 		report, repairErr := repair(s.path, err)
-		if errors.Is(repairErr, errNewer) {
+		switch {
+		case repairErr == nil:
+			s.repairs, s.failure, s.putOff = append(s.repairs, report), nil, nil
+			s.damageSeen.Store(nil)
+		case errors.Is(repairErr, errNewer):
 			return repairErr
-		} else if repairErr != nil {
+		case canWait:
+			s.putOff = explainWrite(s.dir, repairErr)
+		default:
 			return damaged("%v, and the repair failed: %v", err, explainWrite(s.dir, repairErr))
 		}
-		s.repairs, s.failure = append(s.repairs, report), nil
-		s.damageSeen.Store(nil)
 		db, err = openDatabase(s.path, s.maxBytes)
 	}
 	if err == nil {
