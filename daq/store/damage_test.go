@@ -1,0 +1,226 @@
+package store
+
+import (
+	"bytes"
+	"errors"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"reflect"
+	"slices"
+	"strings"
+	"testing"
+
+	"pumpdaq/daq/record"
+	"pumpdaq/daq/store/internal/boltfile"
+)
+
+const pageSize = boltfile.PageSize
+
+// isPartOf tells whether part is whole with some elements left out.
+func isPartOf[T any](part, whole []T, equal func(a, b T) bool) bool {
+	for _, element := range whole {
+		if len(part) > 0 && equal(part[0], element) {
+			part = part[1:]
+		}
+	}
+	return len(part) == 0
+}
+
+// wantSalvaged checks that a repaired store holds nothing untrue and owns up to each
+// loss. It returns how many samples it has.
+func wantSalvaged(t tester, r Reader, want []storedRun) (samples int) {
+	t.Helper()
+	list, err := r.Runs()
+	must(t, err)
+	for i, summary := range list {
+		got, err := readRun(r, summary.ID)
+		if summary.Damaged && err != nil && strings.Contains(err.Error(), "lost its rig file") {
+			continue
+		}
+		must(t, err)
+		samples += len(got.samples)
+		if !summary.Damaged {
+			if !sameRun(got, want[i]) {
+				t.Fatalf("run %d lost something in silence", summary.ID)
+			}
+			continue
+		}
+		events, note := got.Events[:len(got.Events)-1], got.Events[len(got.Events)-1].Note
+		events = slices.DeleteFunc(events, func(e record.Event) bool { return e.Finished != nil })
+		if note == nil || !strings.Contains(note.Text, "lost") ||
+			!isPartOf(events, want[i].Events, func(a, b record.Event) bool { return reflect.DeepEqual(a, b) }) ||
+			!isPartOf(got.samples, want[i].samples, func(a, b record.Sample) bool { return a == b }) {
+			t.Fatalf("run %d has what was never recorded, or no note: %+v", summary.ID, got.Run)
+		}
+	}
+	return samples
+}
+
+func TestEachPageInTurnIsDamaged(t *testing.T) {
+	const total, mostInAPage = 3000, pageSize / 3
+	l := newLab(t, t.TempDir())
+	l.finishedRun(12, 150)
+	l.start("In progress")
+	for range 8 {
+		l.sample(150)
+		l.point()
+	}
+	must(t, l.Close())
+	sound, random := readFile(t, l.path), rand.New(rand.NewPCG(4, 3))
+
+	for name, spoil := range map[string]func(page []byte){
+		"zeroed": func(page []byte) { clear(page) },
+		"noise after the header": func(page []byte) {
+			for i := 16; i < len(page); i++ {
+				page[i] = byte(random.Uint32())
+			}
+		},
+		"one bit flipped": func(page []byte) { page[random.IntN(200)] ^= 1 << random.IntN(8) },
+	} {
+		t.Run(name, func(t *testing.T) {
+			found := 0
+			for at := 0; at < len(sound); at += pageSize {
+				dir, content := t.TempDir(), slices.Clone(sound)
+				spoil(content[at : at+pageSize])
+				writeFile(t, filepath.Join(dir, fileName), content)
+				_, err := Verify(dir)
+				if err == nil {
+					wantStored(t, dir, l.want) // the page was free
+					continue
+				}
+				wantError(t, err, "is damaged", "verify --repair")
+				found++
+				t.Logf("page %d", at/pageSize)
+				s := startTwice(t, dir)
+				if kept := wantSalvaged(t, s, l.want); kept < total-mostInAPage && headersSurvive(s) {
+					t.Errorf("only %d samples were saved", kept)
+				}
+				_, err = s.CreateRun(record.Header{})
+				must(t, errors.Join(err, s.Close()))
+				wantBoltAccepts(t, dir)
+				if kept, _ := filepath.Glob(filepath.Join(dir, "*.damaged-*")); len(kept) != 1 || len(readFile(t, kept[0])) < len(content) {
+					t.Fatalf("the damaged file is not kept: %v", kept)
+				}
+			}
+			if found < 8 {
+				t.Errorf("damage was found in only %d pages", found)
+			}
+		})
+	}
+}
+
+func headersSurvive(r Reader) bool {
+	_, err := readAll(r)
+	return err == nil
+}
+
+// startTwice starts a daemon, downloads everything, and starts it again. The damage must
+// be reported the first time, and be gone by the second.
+func startTwice(t *testing.T, dir string) *Store {
+	t.Helper()
+	s := openStore(t, dir)
+	_, _ = readAll(s)
+	if h := s.Health(); !h.Damaged || !strings.Contains(h.Warning, "damaged") || h.Refusal != "" {
+		t.Fatalf("%+v", h)
+	}
+	must(t, s.Close())
+	s = openStore(t, dir)
+	_, err := Verify(dir)
+	must(t, err)
+	return s
+}
+
+func TestAFileCutShortOrOverwrittenStillStarts(t *testing.T) {
+	l := newLab(t, t.TempDir())
+	l.finishedRun(4, 4000)
+	must(t, l.Close())
+	sound := readFile(t, l.path)
+	for _, content := range [][]byte{nil, sound[:100], sound[:2*pageSize], sound[:len(sound)-3*pageSize-1], bytes.Repeat([]byte("text"), 9999)} {
+		dir := t.TempDir()
+		writeFile(t, filepath.Join(dir, fileName), content)
+		s := openStore(t, dir)
+		if len(s.repairs) != 1 || !bytes.Equal(readFile(t, s.repairs[0].KeptAs), content) || !strings.Contains(s.Health().Warning, s.repairs[0].KeptAs) {
+			t.Fatalf("with %d bytes: %+v", len(content), s.Health())
+		}
+		_, err := Verify(dir)
+		must(t, err)
+		_, err = s.CreateRun(record.Header{})
+		must(t, errors.Join(err, s.Close()))
+		if h := openStore(t, dir).Health(); h.Damaged {
+			t.Errorf("the next start: %+v", h)
+		}
+	}
+}
+
+// spoilOldSamples changes a block of the first run under the daemon, which then comes upon it.
+func (l *lab) spoilOldSamples() {
+	l.t.Helper()
+	first := appendChunks(nil, key{kindChunk, 1, 0}, l.want[0].samples[:1000])[0].content
+	file, err := os.OpenFile(l.path, os.O_WRONLY, 0)
+	must(l.t, err)
+	_, err = file.WriteAt(bytes.ReplaceAll(readFile(l.t, l.path), first[:50], make([]byte, 50)), 0)
+	must(l.t, errors.Join(err, file.Close()))
+	if _, err := readRun(l, 1); !errors.Is(err, ErrDamaged) {
+		l.t.Fatalf("reading gave %v", err)
+	}
+}
+
+func TestOldDamageWaitsForTheNextStart(t *testing.T) {
+	l := newLab(t, t.TempDir())
+	l.finishedRun(1, 5000)
+	l.spoilOldSamples()
+	l.finishedRun(1, 100)
+	if h := l.Health(); !strings.Contains(h.Warning, "restart") || h.Refusal != "" {
+		t.Errorf("%+v", h)
+	}
+	l.reopen()
+	if kept := wantSalvaged(t, l, l.want); kept < 4400 || !slices.Equal(l.repairs[0].Incomplete, []uint64{1}) {
+		t.Errorf("%d samples were saved: %+v", kept, l.repairs)
+	}
+}
+
+func TestDamageUnderTheWriterIsRepairedAtOnce(t *testing.T) {
+	l := newLab(t, t.TempDir())
+	l.start("Group 13")
+	l.sample(1000)
+	l.point()
+	l.sample(100)
+	l.flushNow()
+	file, err := os.OpenFile(l.path, os.O_WRONLY, 0)
+	must(t, err)
+	_, err = file.WriteAt(make([]byte, 2*pageSize), 0)
+	must(t, errors.Join(err, file.Close()))
+
+	l.sample(100)
+	l.point()
+	wantStored(t, l.dir, l.want)
+	if h := l.Health(); !h.Damaged || h.Refusal != "" {
+		t.Errorf("%+v", h)
+	}
+}
+
+func TestATornJournalLosesOnlyItsEnd(t *testing.T) {
+	l := newLab(t, t.TempDir())
+	l.start("Group 13")
+	var ends []int
+	for range 3 {
+		l.sample(8)
+		l.flushNow()
+		ends = append(ends, int(sizeOf(l.path+journalSuffix)))
+	}
+	dir := l.powerCut(t.TempDir())
+	path := filepath.Join(dir, fileName+journalSuffix)
+	whole := readFile(t, path)
+	for cut := 0; cut <= len(whole); cut += 7 {
+		// A file system may give the file its length before its content.
+		for _, tail := range [][]byte{nil, make([]byte, len(whole)-cut)} {
+			writeFile(t, path, slices.Concat(whole[:cut], tail))
+			safe, _ := slices.BinarySearch(ends, cut+1)
+			got, err := readRun(readerOf(dir), 1)
+			if n := len(got.samples); err != nil || n < 8*safe || !slices.Equal(got.samples, l.latest().samples[:n]) {
+				t.Fatalf("cut at %d: %d samples, %v", cut, n, err)
+			}
+		}
+	}
+}
