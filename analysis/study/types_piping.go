@@ -6,11 +6,25 @@ import "pumpdaq/analysis"
 type System struct {
 	// StaticHead is what it takes at no flow: height and pressure.
 	StaticHead float64 `json:"static_head_m"`
-	// Curve runs from no flow to a little beyond the greatest measured.
+	// Density and Viscosity are those at the mean temperature of the points.
+	Density   float64 `json:"density_kg_m3"`
+	Viscosity float64 `json:"viscosity_pa_s"`
+	// Curve runs from no flow to a little beyond the greatest measured, or the last operating point.
 	Curve     []HeadAt         `json:"curve"`
 	Operating []OperatingPoint `json:"operating_points"`
+	// Widest holds the point of greatest flow on each curve, where the valve takes least.
+	Widest []WidestPoint `json:"at_greatest_flow"`
 	// Notes name the curves that have no operating point, and why.
 	Notes []string `json:"notes"`
+}
+
+// A WidestPoint sets the head measured beside the head that the piping, as described, takes at that flow.
+type WidestPoint struct {
+	Curve string `json:"curve"`
+	Point int    `json:"point"`
+	Duty
+	SystemHead float64 `json:"system_head_m"`
+	Losses     []Loss  `json:"losses"`
 }
 
 // An OperatingPoint is where a pump's curve meets the system's.
@@ -27,6 +41,8 @@ type OperatingPoint struct {
 	// NPSHa follows from the suction lift and the losses on the suction side.
 	NPSHa optional `json:"npsha_m"`
 	NPSHr optional `json:"npshr_m"`
+	// GreatestLift is the suction lift at which the NPSH available would be just that required.
+	GreatestLift optional `json:"greatest_suction_lift_m"`
 	// Turndowns are to 90, 75 and 50 % of the flow.
 	Turndowns []Turndown `json:"turndowns"`
 }
@@ -36,6 +52,12 @@ type Loss struct {
 	Pipe string  `json:"pipe"`
 	Item string  `json:"item"`
 	Head float64 `json:"head_m"`
+	// Head is K·v²/(2g). K is that of all Count together; for a wall it is f·L/D, with Darcy's f.
+	Count          int      `json:"count"`
+	K              optional `json:"k"`
+	Velocity       float64  `json:"velocity_m_s"`
+	Reynolds       float64  `json:"reynolds"`
+	FrictionFactor optional `json:"friction_factor"`
 }
 
 // A Turndown compares two ways to a lower flow: closing a valve, and slowing the pump.
