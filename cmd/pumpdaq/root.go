@@ -22,6 +22,7 @@ head, flow, torque and efficiency with their uncertainty.`,
 		newPruneCommand(),
 		newVerifyCommand(),
 		newTokenCommand(),
+		newDecodeCommand(),
 		newVersionCommand(),
 	)
 	return root

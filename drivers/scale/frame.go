@@ -1,6 +1,7 @@
 package scale
 
 import (
+	"math"
 	"regexp"
 	"strconv"
 	"strings"
@@ -33,16 +34,22 @@ type Frame struct {
 	complaint string
 	// held is set when the indicator has frozen its display.
 	held bool
-	// checked is set where a checksum that is optional agrees.
-	checked bool
-	layout  layout
+	// checked is set where a checksum agrees. perhapsChecked is set where it would be
+	// the byte that begins the next frame, so that only the stream shows if there is one.
+	checked, perhapsChecked bool
+	// padded is set where the number sits in a wider field, so that frames have one size.
+	padded bool
+	// headless is set where nothing before the number shows that it is whole.
+	headless bool
+	layout   layout
 }
 
 // A layout is what stays the same from one undamaged frame to the next.
 type layout struct {
-	// size is in bytes, or in fields where their width varies.
-	size   int
-	parity parity
+	// size is in bytes.
+	size int
+	// decimals counts the digits after the point, as sent.
+	decimals int
 }
 
 var (
@@ -59,6 +66,25 @@ func outOfRange(negative bool) Frame {
 	return Frame{State: Overload}
 }
 
+func (f Frame) withChecksum() Frame {
+	f.checked = true
+	return f
+}
+
+// after settles from an earlier frame whether this one has a checksum.
+func (f Frame) after(earlier Frame) Frame {
+	f.checked = f.checked || f.perhapsChecked && earlier.checked
+	return f
+}
+
+func (f Frame) number() float64 {
+	value, _ := strconv.ParseFloat(f.Value, 64) // made by decimal
+	return value
+}
+
+// count is what the last digit is worth.
+func (f Frame) count() float64 { return math.Pow10(-f.layout.decimals) }
+
 func (f Frame) hasWeight() bool   { return f.State == Stable || f.State == Motion }
 func (f Frame) isMalformed() bool { return f.State == Error && f.complaint == "" }
 
@@ -71,6 +97,10 @@ var massUnits = map[string]string{
 // weight makes a frame of a number and a unit, each with any padding.
 func weight(number, unit string, moving bool) Frame {
 	unit = strings.ToLower(strings.Trim(unit, " "))
+	frame := Frame{State: Stable, padded: padding.MatchString(number)}
+	if point := strings.IndexAny(number, ".,"); point >= 0 {
+		frame.layout.decimals = len(strings.TrimRight(number[point+1:], " "))
+	}
 	if unit == "lb:oz" {
 		number, unit = poundsAndOunces(number), "lb"
 	}
@@ -82,12 +112,16 @@ func weight(number, unit string, moving bool) Frame {
 	case !isNumber || !isMass:
 		return malformed
 	case moving:
-		return Frame{State: Motion, Value: value, Unit: massUnit}
+		frame.State = Motion
 	}
-	return Frame{State: Stable, Value: value, Unit: massUnit}
+	frame.Value, frame.Unit = value, massUnit
+	return frame
 }
 
-var decimalNumber = regexp.MustCompile(`^ *([+-]?) *(\d{0,12})(?:[.,](\d{0,9}))? *$`)
+var (
+	decimalNumber = regexp.MustCompile(`^ *([+-]?) *(\d{0,12})(?:[.,](\d{0,9}))? *$`)
+	padding       = regexp.MustCompile(`^([ +-] |[ +-]?0\d)`)
+)
 
 // decimal rids a number of its padding, plus sign and bare point. The sign may stand apart.
 func decimal(field string) (string, bool) {

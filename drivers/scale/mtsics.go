@@ -5,7 +5,7 @@ import "regexp"
 // Mettler Toledo MT-SICS: the command's name, a status, and any values, as in
 // "S D     100.00 g". Only replies named S hold a weight; those of T hold the tare.
 var (
-	sicsWeight  = regexp.MustCompile(`^S +([SD]) +(.*\d\.?) +(\S+) *$`)
+	sicsWeight  = regexp.MustCompile(`^S +([SD]) (.*\d\.?) +(\S+) *$`)
 	sicsRange   = regexp.MustCompile(`^S +([+-]) *$`)
 	sicsRefusal = regexp.MustCompile(`^[A-Z][A-Z\d]{0,4} +[IL+-] *$`)
 	sicsReply   = regexp.MustCompile(`^([A-RT-Z][A-Z\d]{0,4}|S[A-Z\d]{1,4}) +[ABSD]( [ -~]*)?$`)

@@ -22,17 +22,20 @@ type protocol struct {
 	// tailOf is set where the tail of a frame can pass for a whole one. It tells
 	// whether first is such a tail, going by the frame that followed it.
 	tailOf func(first, second Frame) bool
+	// binaryBytes is how many bytes of a frame may use all eight bits.
+	binaryBytes int
 	// unreliableUnit lets the rig file's unit overrule the frame's.
 	unreliableUnit bool
 }
 
+// Where frames fit two protocols, Recognise takes the earlier, so the stricter comes first.
 var protocols = []protocol{
-	{name: "st-gs", parse: parseSTGS, cut: cutSTGS},
+	{name: "st-gs", parse: parseSTGS, cut: cutSTGS, binaryBytes: 2},
 	{name: "mt-sics", parse: parseSICS, request: "SI\r\n"},
-	{name: "toledo", parse: parseToledo, cut: cutToledo, unreliableUnit: true},
+	{name: "toledo", parse: parseToledo, cut: cutToledo, binaryBytes: 1, unreliableUnit: true},
 	{name: "and", parse: parseAND, request: "Q\r\n"},
-	{name: "ohaus", parse: parseOhaus, request: "IP\r\n", tailOf: ohausTail},
 	{name: "sartorius", parse: parseSBI, request: "\x1bP\r\n"},
+	{name: "ohaus", parse: parseOhaus, request: "IP\r\n", tailOf: ohausTail},
 	{name: "rice-lake", parse: parseRiceLake, cut: cutRiceLake},
 	{name: "xk3190", parse: parseXK3190, cut: cutXK3190},
 	{name: "openscale", parse: parseOpenScale, tailOf: openScaleTail},

@@ -19,8 +19,8 @@ const (
 	listenTime = 600 * time.Millisecond
 	// faultTime is how long a scale may give no reading before that is a fault.
 	faultTime = 1500 * time.Millisecond
-	// checksumTime is the wait for an optional checksum, which a USB adapter may hold back.
-	checksumTime = 50 * time.Millisecond
+	// restTime is the wait for the rest of a frame that may be whole, which a USB adapter may hold back.
+	restTime = 50 * time.Millisecond
 )
 
 type scale struct {

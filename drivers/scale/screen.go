@@ -2,31 +2,31 @@ package scale
 
 import (
 	"cmp"
-	"slices"
-	"strconv"
+	"math"
 
 	"pumpdaq/drivers"
 )
 
 // A screen turns a stream's frames into samples. Few scales send a checksum, and
 // "200.5" that has lost a byte still parses, so each weight must also look like
-// those before it: in size, unit and parity. A real change costs one frame.
+// those before it: in size, decimals and unit. A real change costs two frames.
 type screen struct {
 	protocol protocol
 	port     string
 	rigUnit  string
 
-	inStep   bool
-	recent   []look // oldest first
-	lastUnit string
+	inStep bool
+	// trusted is the last weight let through, and latest the last one seen.
+	trusted, latest Frame
+	// run counts the weights in a row that are like latest.
+	run int
 }
 
-type look struct {
-	layout layout
-	unit   string
-}
-
-const rememberedLooks = 8
+// Agreeing frames that establish a layout: at first, and in place of another.
+const (
+	firstRun   = 2
+	changedRun = 3
+)
 
 // restart is for when the next byte may be from the middle of a frame.
 func (s *screen) restart() { s.inStep = false }
@@ -41,25 +41,49 @@ func (s *screen) trusts(frame Frame) bool {
 	if maybeTail {
 		return false
 	}
-	this := look{frame.layout, cmp.Or(frame.Unit, s.lastUnit)}
-	s.lastUnit = this.unit
-	alike := 0
-	for _, earlier := range s.recent {
-		if earlier == this {
-			alike++
-		}
+	frame = frame.after(s.trusted)
+	frame.Unit = cmp.Or(frame.Unit, s.latest.Unit)
+	if !alike(s.latest, frame) {
+		s.run = 0
 	}
-	trusted := frame.checked || len(s.recent) == 0 || alike >= 2 || s.recent[len(s.recent)-1] == this
-	if len(s.recent) == rememberedLooks {
-		s.recent = slices.Delete(s.recent, 0, 1)
+	s.latest, s.run = frame, min(s.run+1, changedRun)
+	needed := changedRun
+	if !s.trusted.hasWeight() {
+		needed = firstRun
 	}
-	s.recent = append(s.recent, this)
-	return trusted
+	if !frame.checked && s.run < needed && !alike(s.trusted, frame) {
+		return false
+	}
+	s.trusted = frame
+	return true
+}
+
+// alike tells whether next can follow earlier undamaged. Where numbers are not
+// padded, a frame grows from 99.9 to 100.0, and then the values have to agree.
+func alike(earlier, next Frame) bool {
+	switch {
+	case !earlier.hasWeight(), earlier.Unit != next.Unit, earlier.layout.decimals != next.layout.decimals:
+		return false
+	case earlier.checked && !next.checked, earlier.headless != next.headless:
+		return false
+	case earlier.layout.size == next.layout.size:
+		return true
+	}
+	return !earlier.padded && near(earlier, next)
+}
+
+// noiseCounts is how far the last digit of a steady weight may wander.
+const noiseCounts = 3.5
+
+// near is closer than a digit lost or gained before the point could leave two weights.
+func near(a, b Frame) bool {
+	const share = 0.2
+	return math.Abs(a.number()-b.number()) <= max(noiseCounts*a.count(), share*math.Abs(a.number()))
 }
 
 // sample gives a frame's weight, or the fault that it reports.
 func (s *screen) sample(frame Frame) drivers.Sample {
-	unit := cmp.Or(frame.Unit, s.lastUnit, s.rigUnit)
+	unit := cmp.Or(frame.Unit, s.trusted.Unit, s.rigUnit)
 	if s.protocol.unreliableUnit {
 		unit = cmp.Or(s.rigUnit, unit)
 	}
@@ -78,6 +102,5 @@ func (s *screen) sample(frame Frame) drivers.Sample {
 	case unit == "":
 		return fault(drivers.NoValue, "does not name its unit", `add the unit on its display to the bus, as in unit = "kg"`)
 	}
-	value, _ := strconv.ParseFloat(frame.Value, 64) // made by decimal
-	return drivers.Sample{Raw: value, Unit: unit, Motion: frame.State == Motion}
+	return drivers.Sample{Raw: frame.number(), Unit: unit, Motion: frame.State == Motion}
 }

@@ -90,7 +90,11 @@ func (s *session) discard(deadline time.Time) (bool, error) {
 	for _, frame := range s.frames {
 		s.screen.trusts(frame)
 	}
-	return slices.ContainsFunc(s.frames, Frame.hasWeight), err
+	weighed := slices.ContainsFunc(s.frames, Frame.hasWeight)
+	if s.frames = s.frames[:0]; s.decoder.waiting && !time.Now().Before(deadline) {
+		s.decoder.reset() // else the next read would complete an old frame
+	}
+	return weighed, err
 }
 
 func (s *session) expectReading() {
@@ -108,7 +112,7 @@ func (s *session) listen() (bool, error) {
 	}
 	waiting := s.decoder.waiting
 	if waiting {
-		deadline = time.Now().Add(checksumTime)
+		deadline = time.Now().Add(restTime)
 	}
 	n, err := s.conn.Read(s.buf, deadline)
 	if err != nil {
@@ -118,8 +122,8 @@ func (s *session) listen() (bool, error) {
 	s.trouble.hear(data)
 	spoke := false
 	if waiting {
-		// The frame arrived with the last read; this one only shows how it ends.
-		s.frames = s.decoder.feed(s.frames[:0], data[:min(n, 1)])
+		// These frames arrived with the last read; this one only shows how the last ends.
+		s.frames = s.decoder.feed(s.frames, data[:min(n, 1)])
 		if data = data[min(n, 1):]; n == 0 {
 			s.frames = s.decoder.finish(s.frames)
 		}
@@ -132,7 +136,9 @@ func (s *session) listen() (bool, error) {
 		s.stamper.forget()
 	}
 	s.lastByte, s.lastByteReal = now, time.Now()
-	s.frames = s.decoder.feed(s.frames[:0], data)
+	if s.frames = s.decoder.feed(s.frames[:0], data); s.decoder.waiting {
+		return spoke, nil // frames of one read are dated together
+	}
 	return s.accept(s.frames, now) || spoke, nil
 }
 
@@ -149,7 +155,7 @@ func (s *session) accept(frames []Frame, arrived time.Duration) (spoke bool) {
 		case !trusted:
 			s.count.Fault(drivers.StrayBytes)
 			s.noteAnswer(frame)
-			spoke = true
+			s.nextPoll, spoke = 0, true // ask again at once, however slow the rate
 		default:
 			s.noteAnswer(frame)
 			readings = append(readings, frame)

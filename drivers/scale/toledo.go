@@ -43,10 +43,8 @@ func parseToledo(frame string) Frame {
 		number = "-" + number
 	}
 	result := weight(number, units[c&toledoUnitCode], b&toledoMotion != 0)
-	// An STX that ended the frame may have been its checksum.
-	if result.checked = m[3] != "" || sum7(frame+"\x02") == 0; result.checked {
-		result.layout.size = len(frame) - len(m[3]) + 1
-	}
+	result.layout.size = len(frame) - len(m[3])
+	result.checked, result.perhapsChecked = m[3] != "", sum7(frame+"\x02") == 0
 	return result
 }
 

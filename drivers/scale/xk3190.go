@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
+	"strings"
 )
 
 // Yaohua XK3190 indicators send one of three forms, none with a motion flag.
@@ -21,7 +22,7 @@ const xkReversedSize = 9
 
 func parseXK3190(frame string) Frame {
 	if m := xkFramed.FindStringSubmatch(frame); m != nil && xorHex(m[1]) == m[5] {
-		return weight(m[2]+withPoint(m[3], int(m[4][0]-'0')), "", false)
+		return weight(m[2]+withPoint(m[3], int(m[4][0]-'0')), "", false).withChecksum()
 	}
 	if m := xkReversed.FindStringSubmatch(frame); m != nil {
 		number := []byte(m[1])
@@ -32,7 +33,7 @@ func parseXK3190(frame string) Frame {
 		return weight(string(number), "", false)
 	}
 	if m := xkLine.FindStringSubmatch(frame); m != nil && xorHex(m[1]) == m[4] {
-		return weight(m[2], m[3], false)
+		return weight(m[2], m[3], false).withChecksum()
 	}
 	if m := xkRange.FindStringSubmatch(frame); m != nil {
 		return outOfRange(m[1] == "LO")
@@ -48,12 +49,19 @@ func xorHex(text string) string {
 	return fmt.Sprintf("%02X", sum)
 }
 
+// cutXK3190 ends the reversed form, which has no terminator, only on seeing what
+// follows: one more of its characters means that a byte has got in among them.
 func cutXK3190(sofar []byte, next byte) cut {
+	reversed := len(sofar) > 0 && sofar[0] == '='
 	switch {
 	case next == stx, next == '=':
 		return first
-	case next == etx, len(sofar) == xkReversedSize-1 && sofar[0] == '=':
+	case next == etx:
 		return last
+	case reversed && len(sofar) == xkReversedSize-1 && next >= ' ':
+		return maybeLast
+	case reversed && len(sofar) == xkReversedSize && next != sofar[xkReversedSize-1] && !strings.ContainsRune("01-\r\n", rune(next)):
+		return first
 	}
 	return cutLines(sofar, next)
 }
