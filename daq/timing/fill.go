@@ -8,6 +8,9 @@ type Fill struct {
 	// Start and End bound the fitted interval, which leaves out the opening and
 	// closing of the flow. Other channels belong averaged over the same interval.
 	Start, End time.Duration
+	// Joined says that the scale was already rising at the first reading, so a
+	// Short fill may only have been seen in part.
+	Joined bool
 	// Gained is how far the scale rose in all, in kg.
 	Gained float64
 	// MassFlow is the fitted slope in kg/s, always positive. MassFlowU95 is its

@@ -1,0 +1,144 @@
+package timing
+
+import (
+	"math"
+	"slices"
+	"sort"
+)
+
+// A reading is m kg at t seconds.
+type reading struct{ t, m float64 }
+
+// A series is readings in strictly rising order of time.
+type series []reading
+
+func (s series) last() reading     { return s[len(s)-1] }
+func (s series) duration() float64 { return s.last().t - s[0].t }
+
+// index is that of the first reading at or after t.
+func (s series) index(t float64) int {
+	return sort.Search(len(s), func(i int) bool { return s[i].t >= t })
+}
+
+// between returns the readings from one time to another, both included.
+func (s series) between(from, to float64) series {
+	s = s[s.index(from):]
+	return s[:s.index(math.Nextafter(to, math.Inf(1)))]
+}
+
+// at interpolates the mass at time t, and holds it beyond the ends.
+func (s series) at(t float64) float64 {
+	i := s.index(t)
+	switch i {
+	case 0:
+		return s[0].m
+	case len(s):
+		return s.last().m
+	}
+	a, b := s[i-1], s[i]
+	return a.m + (b.m-a.m)*(t-a.t)/(b.t-a.t)
+}
+
+// period is the usual time between the latest readings.
+func (s series) period() float64 {
+	var room [15]float64
+	gaps := room[:0]
+	for i := len(s) - 1; i > 0 && len(gaps) < len(room); i-- {
+		gaps = append(gaps, s[i].t-s[i-1].t)
+	}
+	return quantile(gaps, 0.5)
+}
+
+// A trend is the quartiles of the slope over a window, in kg/s.
+type trend struct{ low, median, high float64 }
+
+// chordsPerWindow sets the length of the chords that slopes are taken over: long
+// enough to see through slosh, and so short that a tare or a knock spoils under half.
+const chordsPerWindow = 5
+
+// trend costs the same whatever the window's length.
+func (s series) trend(from, to float64) trend {
+	var slopes [21]float64
+	chord := (to - from) / chordsPerWindow
+	for i := range slopes {
+		t := from + (to-from-chord)*float64(i)/float64(len(slopes)-1)
+		slopes[i] = (s.at(t+chord) - s.at(t)) / chord
+	}
+	slices.Sort(slopes[:])
+	return trend{slopes[5], slopes[10], slopes[15]}
+}
+
+// level is the mass at the last reading, judged from the last second of a rise at rate.
+func (s series) level(rate float64) float64 {
+	var room [80]float64
+	levels, now := room[:0], s.last().t
+	for _, r := range s[s.index(now-1):] {
+		levels = append(levels, r.m+rate*(now-r.t))
+	}
+	return quantile(levels, 0.5)
+}
+
+// sameRise is the factor by which the slope may change within one fill.
+const sameRise = 4
+
+// rising returns the stretch that rises at about rate. Each chord votes for or
+// against, and the stretch with the best total wins, so it bridges knocks and tares.
+func (s series) rising(rate, chord float64) series {
+	var best series
+	var total, bestTotal float64
+	first, j := 0, 0
+	for i := range s {
+		for j < len(s) && s[j].t < s[i].t+chord {
+			j++
+		}
+		if j == len(s) {
+			break
+		}
+		vote := s[i+1].t - s[i].t
+		if slope := (s[j].m - s[i].m) / (s[j].t - s[i].t); slope < rate/sameRise || slope > rate*sameRise {
+			vote = -vote
+		}
+		if total += vote; total <= 0 {
+			total, first = 0, i+1
+		} else if total > bestTotal {
+			best, bestTotal = s[first:j+1], total
+		}
+	}
+	return best
+}
+
+// conversions drops repeated readings if the scale sends each conversion several
+// times. They would pass for independent evidence, and they are stale.
+func (s series) conversions() series {
+	fresh := slices.CompactFunc(slices.Clone(s), func(a, b reading) bool { return a.m == b.m })
+	if len(fresh) < 4 || 10*len(fresh) > 7*len(s) {
+		return s
+	}
+	return fresh[1:] // the first may be a repeat of one before it
+}
+
+// resolution estimates the scale's division from how the increments differ.
+func (s series) resolution() float64 {
+	typical := math.Abs(s.last().m-s[0].m) / float64(len(s)-1)
+	least := math.Inf(1)
+	for i := 2; i < len(s); i++ {
+		if d := math.Abs(s[i].m - 2*s[i-1].m + s[i-2].m); d > typical/100 {
+			least = min(least, d)
+		}
+	}
+	if least > 1.5*typical {
+		return 0
+	}
+	return least
+}
+
+// quantile sorts values, and interpolates among them. It is zero for none.
+func quantile(values []float64, p float64) float64 {
+	if len(values) == 0 {
+		return 0
+	}
+	slices.Sort(values)
+	place := p * float64(len(values)-1)
+	i := int(place)
+	return values[i] + (place-float64(i))*(values[min(i+1, len(values)-1)]-values[i])
+}
