@@ -98,7 +98,7 @@ func (c *Channel) asQuantity(unit units.Unit) (units.Unit, error) {
 	switch {
 	case err != nil && !c.SignalUnit.IsZero():
 		return as, fmt.Errorf("%w; or give the signal, in %s", err, c.SignalUnit)
-	case err != nil && (unit.Dimension == units.Voltage || unit.Dimension == units.Current):
+	case err != nil && (unit.Dimension == units.Voltage || unit.Dimension == units.Current || unit.Symbol == "%" && !c.Typed()):
 		return as, fmt.Errorf(`%s is a signal, and the rig file does not say what it is worth; add a line such as sensitivity = "5 %s/%s" to [channel.%s]`,
 			unit, c.Display, unit, c.Name)
 	case err != nil:

@@ -37,10 +37,12 @@ func readChannel(s named, rig *Rig) Channel {
 	device, ok := applyProfile(s.section, &c, kind)
 	if !ok {
 		kind = unknown
+	} else if kind == unknown && s.own("register") {
+		kind = modbusFamily // so that a mistake in the bus hides none here
 	}
 	switch kind {
 	case modbusFamily:
-		readModbus(s.section, &c, rig.Bus(c.Bus).Protocol, device)
+		readModbus(s.section, &c, rig.Bus(c.Bus), device)
 	case dconFamily:
 		c.UnitID = uint8(s.value("unit_id").integer(1, 0, math.MaxUint8))
 		c.Input = s.required("input", "0").integer(0, 0, 15)
@@ -53,7 +55,7 @@ func readChannel(s named, rig *Rig) Channel {
 		c.Rate = v.quantity(defaultRate, bounds{units.Frequency, 1e-4, 1e4, "10 Hz"})
 	}
 	explainOtherFamilies(s.section, kind)
-	readConversion(s.section, &c, kind)
+	readConversion(s.section, &c, kind, !ok)
 	return c
 }
 
@@ -98,9 +100,9 @@ func explainOtherFamilies(s *section, kind family) {
 	}
 }
 
-func readModbus(s *section, c *Channel, protocol Protocol, device *profile) {
+func readModbus(s *section, c *Channel, bus *Bus, device *profile) {
 	leastID := 1 // on a serial line, 0 is a broadcast, which nothing answers
-	if protocol == ModbusTCP {
+	if bus == nil || bus.Protocol == ModbusTCP || bus.Protocol == "" {
 		leastID = 0
 	}
 	c.UnitID = uint8(s.value("unit_id").integer(1, leastID, math.MaxUint8))
@@ -121,7 +123,7 @@ func readModbus(s *section, c *Channel, protocol Protocol, device *profile) {
 		s.fail("input", "only a device with numbered inputs takes this; give the register instead")
 	}
 	if register+m.Type.Registers() > math.MaxUint16+1 {
-		s.fail("register", "a %s here would run past the last register, 65535; check the number", m.Type)
+		s.fail("register", "the %s here would run past the last register, 65535; check the number", m.Type)
 	}
 	if v := s.table.Get("register"); v != nil && register > 30000 && register < 50000 && register%10000 > 0 && !strings.Contains(v.Text, "x") {
 		s.warn("register", "a manual's %d usually means register = %d with table = %q; if it is meant as on the wire, write it 0x%X",
@@ -157,7 +159,7 @@ func readPattern(v *value, t Type) uint64 {
 	}
 	signed, err := strconv.ParseInt(text, 0, bits)
 	if err != nil {
-		v.fail("%.40q does not fit in a %s; give the number that the device sends for no reading, as in no_value = 0x8000", text, t)
+		v.fail("%.40q does not fit the type %s; give the number that the device sends for no reading, as in no_value = 0x8000", text, t)
 	}
 	return uint64(signed) & (math.MaxUint64 >> (64 - bits))
 }
@@ -193,6 +195,9 @@ func readFileKeys(s *section) File {
 		file.Format = IIO
 	}
 	file.Format = choice(s.value("format"), file.Format, W1Slave, IIO, PlainNumber)
+	if s.failed {
+		file.Format = "" // so that no later check takes it for a plain number
+	}
 	file.Offset = s.value("offset").number(-1e18, 1e18)
 	return file
 }

@@ -21,33 +21,30 @@ type conversion struct {
 	displayed bool
 	// span is the width of the instrument's range, in SI, where that is known.
 	span float64
+	// unsure is set when a mistake leaves the signal unknown, so that checks against it would only echo that.
+	unsure bool
 }
 
-func readConversion(s *section, c *Channel, kind family) {
+func readConversion(s *section, c *Channel, kind family, lacksProfile bool) {
 	v := &conversion{section: s, c: c}
 	if c.Absolute = s.value("absolute").boolean(c.Absolute); s.own("absolute") {
 		if c.Name == RoleBarometer && !c.Absolute || c.Absolute && IsRole(c.Name) && !takesDatum(c.Name) {
 			s.fail("absolute", "only suction and discharge can be either gauge or absolute; remove this line")
 		}
 	}
-	v.readSignal()
-	v.readScale(kind)
+	v.unsure = s.fails(v.readSignal) || lacksProfile || s.misspelt("sensitivity", "calibration", "loop", "device")
+	badScale := s.fails(func() { v.readScale(kind) })
 	v.readDisplay()
 	v.readZero()
 	v.readRange()
 	v.readUncertainty()
-	if !s.failed && !s.misspelt() {
+	if !v.unsure && !badScale && !s.misspelt("scale", "path", "format") {
 		v.checkSource(kind)
 	}
 }
 
 func takesDatum(name string) bool {
 	return name == RoleSuction || name == RoleDischarge || name == RoleBarometer
-}
-
-// misspelt tells whether some key is still unread, whose absence a later check would only echo.
-func (s *section) misspelt() bool {
-	return slices.ContainsFunc(s.table.Keys, func(key string) bool { return !slices.Contains(s.known, key) })
 }
 
 // unit reads a symbol. A channel that is no role may have one that we do not know, such as pH.
@@ -71,6 +68,10 @@ func (v *conversion) read(from *value) (units.Quantity, bool) {
 	number, symbol, err := units.Split(from.Text)
 	if err != nil {
 		from.fail("%s", withExample(err, v.c.Unit.Dimension.Example()))
+		return units.Quantity{}, false
+	}
+	if symbol == "" && IsRole(v.c.Name) && !v.isSignal(units.SI(units.Ratio)) {
+		from.fail(`%g has no unit; write it with its unit, in quotes, as in "%[1]g %s"`, number, cmp.Or(v.c.SignalUnit.Symbol, v.c.Display.Symbol))
 		return units.Quantity{}, false
 	}
 	unit, err := v.unit(symbol)
@@ -111,7 +112,7 @@ func (v *conversion) isSignal(unit units.Unit) bool {
 
 func (v *conversion) readScale(kind family) {
 	from := v.value("scale")
-	if from != nil && (kind == scaleFamily || kind == byHand && !v.failed && !v.misspeltBus()) {
+	if from != nil && (kind == scaleFamily || kind == byHand && !v.unsure && !v.own("register") && !v.misspelt("bus")) {
 		from.fail(`scale is what one count of a register is worth, and this channel has none; remove it (a signal's worth is sensitivity = "5 psi/V")`)
 		return
 	}
@@ -128,10 +129,6 @@ func (v *conversion) readScale(kind family) {
 		_, _ = v.measure(q.Unit) // checkSource reports a unit that does not fit
 	}
 	v.c.Scale = q
-}
-
-func (v *conversion) misspeltBus() bool {
-	return slices.ContainsFunc(v.table.Keys, func(key string) bool { return slips(fold(key), "bus") <= 1 })
 }
 
 func (v *conversion) readDisplay() {
@@ -160,25 +157,19 @@ func (v *conversion) readZero() {
 	from := v.value("zero")
 	q, ok := v.read(from)
 	switch {
-	case !ok || v.failed:
+	case !ok || v.unsure:
 	case len(c.Calibration) > 0 || v.value("loop").is(tomltree.List):
 		from.fail("the zero is already set by calibration or loop; remove this line")
 	case v.isSignal(q.Unit):
 		c.Zero += q.SI()
 	case !c.SignalUnit.IsZero():
 		from.fail(`zero is the signal at which %s is zero; give it in %s, as in "0 %[2]s"`, c.Name, c.SignalUnit)
-	case !v.misspeltSignal():
+	default:
 		if unit, err := v.measure(q.Unit); from.ok(err) {
 			c.Zero = q.Value * unit.Factor()
 		}
 	}
 	v.settleLoop(from != nil)
-}
-
-func (v *conversion) misspeltSignal() bool {
-	return slices.ContainsFunc(v.table.Keys, func(key string) bool {
-		return !v.has("sensitivity") && closestKey(key, []string{"sensitivity", "calibration"}) != "" && !slices.Contains(v.known, key)
-	})
 }
 
 func (v *conversion) readRange() {
@@ -190,7 +181,7 @@ func (v *conversion) readRange() {
 	var ends []float64
 	for _, end := range []*value{low, high} {
 		q, ok := v.read(end)
-		if !ok || v.failed || v.misspeltSignal() {
+		if !ok || v.unsure {
 			return
 		}
 		si, err := v.c.Convert(q.Value, cmp.Or(q.Unit.Symbol, "1"))
@@ -226,7 +217,7 @@ func (v *conversion) readUncertainty() {
 			part.fail("an uncertainty cannot be negative; remove the sign")
 		case v.isSignal(q.Unit) && q.Unit.Symbol != "":
 			u.Signal += q.Value * q.Unit.Factor()
-		case v.failed || v.misspeltSignal():
+		case v.unsure:
 		default:
 			q.Unit.Datum = units.Unstated // a difference has none
 			if unit, err := v.measure(q.Unit); part.ok(err) {
@@ -246,7 +237,7 @@ func (v *conversion) readShare(part *value, number, of string) {
 		v.c.Uncertainty.Relative += percent / 100
 	case of != "span" && of != "fs" && of != "fullscale":
 		part.fail(`%.40q will not do; write "0.1 %%" for a share of the reading, or "0.1 %% of span"`, part.Text)
-	case v.span == 0 && !v.failed:
+	case v.span == 0 && !v.unsure && v.value("range").unlessFalse() == nil && !v.misspelt("range"):
 		part.fail(`the span is not known; add the instrument's range, as in range = ["0 psi", "30 psi"]`)
 	default:
 		v.c.Uncertainty.Value += percent / 100 * v.span
@@ -264,7 +255,7 @@ func (v *conversion) checkSource(kind family) {
 		key, rawUnit = "path", "degC"
 	case kind == sysfsFamily && c.File.Format == IIO:
 		key, rawUnit = "path", "mV"
-	case kind != modbusFamily && kind != sysfsFamily && kind != dconFamily:
+	case kind == byHand || kind == unknown || kind == sysfsFamily && c.File.Format == "":
 		return
 	case c.Scale.Unit.IsZero() && (c.Unit.Dimension != units.Ratio || !c.SignalUnit.IsZero()):
 		v.lacks("scale", `say what one count is worth, as in scale = "0.1 %s"; for a number that is already in %[1]s, scale = "1 %[1]s"`, cmp.Or(c.SignalUnit.Symbol, c.Display.Symbol))
@@ -277,6 +268,8 @@ func (v *conversion) checkSource(kind family) {
 	switch {
 	case err != nil && rawUnit != "":
 		v.fail(key, "this instrument reads in %s: %v", rawUnit, err)
+	case err != nil && !v.own(key):
+		v.fail("device", "%s reads in %s: %v", c.Device, c.Scale.Unit, err)
 	case err != nil:
 		v.fail(key, "%v", err)
 	case rawUnit == "" && !c.SignalUnit.IsZero() && !v.isSignal(c.Scale.Unit):

@@ -118,7 +118,7 @@ func (v *conversion) readLoop(from *value) {
 func (v *conversion) settleLoop(zeroGiven bool) {
 	c := v.c
 	from := v.value("loop")
-	if from.is(tomltree.List) || v.failed {
+	if from.is(tomltree.List) || v.unsure {
 		return
 	}
 	if from != nil && from.Kind != tomltree.Bool {

@@ -61,7 +61,6 @@ func checkBus(s named, rig *Rig, index int) {
 	for _, other := range rig.Buses[:index] {
 		const cure = "devices on one line share one bus, and differ in unit_id"
 		switch {
-		case s.failed:
 		case bus.Port != "" && bus.Port == other.Port:
 			s.fail("port", "[bus.%s] has this port too; %s", other.Name, cure)
 		case bus.Port != "" && other.Port != "" && s.loader.profileDir != "" && followLinks(bus.Port) == followLinks(other.Port):
@@ -69,7 +68,10 @@ func checkBus(s named, rig *Rig, index int) {
 		case bus.Address != "" && bus.Address == other.Address && (bus.Protocol != ModbusTCP || other.Protocol != ModbusTCP):
 			// Behind a plain converter lies one serial line, and its replies do not say who asked.
 			s.fail("address", "[bus.%s] has this address too; %s", other.Name, cure)
+		default:
+			continue
 		}
+		break
 	}
 	if len(rig.ChannelsOn(bus.Name)) == 0 {
 		s.warn("", "no channel uses this bus; add bus = %q to a channel, or remove it", bus.Name)

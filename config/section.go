@@ -102,6 +102,24 @@ func (s *section) warn(key, format string, args ...any) {
 	s.loader.warnings = append(s.loader.warnings, s.problem(key, format, args...))
 }
 
+// fails tells whether one step of reading finds a mistake.
+func (s *section) fails(read func()) bool {
+	before := s.failed
+	s.failed = false
+	read()
+	failed := s.failed
+	s.failed = before || failed
+	return failed
+}
+
+// misspelt tells whether one of these keys seems to be there under a wrong name.
+func (s *section) misspelt(keys ...string) bool {
+	return slices.ContainsFunc(s.table.Keys, func(written string) bool {
+		meant := closestKey(written, keys)
+		return meant != "" && s.lookup(meant) == nil && !slices.Contains(s.known, written)
+	})
+}
+
 // child is the table [key], which may be absent.
 func (s *section) child(key string) *section {
 	v := s.value(key)

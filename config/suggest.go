@@ -39,15 +39,25 @@ func closestKey(key string, known []string) string {
 			return candidate
 		}
 	}
+	for _, candidate := range known {
+		if isShortFor := len(key) >= 3 && strings.HasPrefix(candidate, strings.ToLower(key)); isShortFor {
+			return candidate
+		}
+	}
 	return ""
 }
 
-// closest finds the candidate that a word is most likely a slip for, or "".
+// closest finds the candidate that a word is most likely a slip for. It gives ""
+// when none is near, or when two are as near.
 func closest(word string, candidates []string) string {
 	best, least := "", 3
 	for _, candidate := range candidates {
-		if d := slips(fold(word), fold(candidate)); d < least && d <= (len(candidate)+1)/4 {
+		switch d := slips(fold(word), fold(candidate)); {
+		case d > (len(candidate)+1)/4:
+		case d < least:
 			best, least = candidate, d
+		case d == least && candidate != best:
+			best = ""
 		}
 	}
 	return best

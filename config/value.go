@@ -136,7 +136,7 @@ func (v *value) number(least, most float64) float64 {
 		n, err = float64(whole), nil
 	}
 	if err != nil || n < least || n > most {
-		v.fail("%.40q will not do; give a number from %g to %g, with no unit", v.Text, least, most)
+		v.fail("%.40q will not do; give a number from %.12g to %.12g, with no unit", v.Text, least, most)
 		return 0
 	}
 	return n

@@ -54,12 +54,13 @@ var (
 		{regexp.MustCompile(`(?i)\b(?:cubic|cu\.?) (\pL+)`), "${1}3"},
 		{regexp.MustCompile(`(?i)\b(?:square|sq\.?) (\pL+)`), "${1}2"},
 		{regexp.MustCompile(`(?i)(?:°|\bdeg(?:rees?)?\.?) ?([CF])(?:elsius|ahrenheit)?\b`), "deg$1"},
+		{regexp.MustCompile(`(?i)^(gpm|gal\S*) \(?(US|UK|imp)\)?$`), "$2 $1"},
 		{regexp.MustCompile(`(?i)\b(US|UK|imp)(?:erial)?\.? (gal|gpm)(?:lons?)?`), "$1$2"},
 		{regexp.MustCompile(`(?i)\bmet(?:re|er)s?\b`), "m"},
 		{regexp.MustCompile(`(?i)\b(?:feet|foot)\b`), "ft"},
 		{regexp.MustCompile(`(?i)\binch(?:es)?\b`), "in"},
-		{regexp.MustCompile(`(?i)\.? ?(?:of )?(?:water(?: column)?|h2o|w\.?c\b\.?|w\.?g\b\.?)`), "H2O"},
-		{regexp.MustCompile(`(?i)\.? ?(?:of )?(?:mercury|hg\b)`), "Hg"},
+		{regexp.MustCompile(`(?i)\.?[ -]?(?:of )?(?:water(?: column)?|h2o|w\.?c\b\.?|w\.?g\b\.?)`), "H2O"},
+		{regexp.MustCompile(`(?i)\.?[ -]?(?:of )?(?:mercury|hg\b)`), "Hg"},
 	}
 	datumSuffix = regexp.MustCompile(`(?i)^(.+?)[ ,]*[(\[]?(g|gauge|gage|a|abs|absolute|vac|vacuum)[)\]]?\.?$`)
 	hyphen      = regexp.MustCompile(`(\pL)-(\pL)`)

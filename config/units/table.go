@@ -62,7 +62,7 @@ var entries = []entry{
 
 	{Angle, 1, "rad radian radians"},
 	{Angle, math.Pi / 180, "deg ° degree degrees"},
-	{Angle, revolution, "rev revs r U tr"},
+	{Angle, revolution, "rev revs revolution revolutions r U tr"},
 	{Speed, revolution / 60, "rpm r.p.m"},
 	{Speed, revolution, "rps"},
 
@@ -92,9 +92,9 @@ var entries = []entry{
 	{Force, poundForce / 16, "ozf"},
 
 	{Pressure, 1, "Pa pascal pascals"},
-	{Pressure, 1e2, "hPa mbar"},
-	{Pressure, 1e3, "kPa"},
-	{Pressure, 1e6, "MPa"},
+	{Pressure, 1e2, "hPa mbar millibar millibars hectopascal hectopascals"},
+	{Pressure, 1e3, "kPa kilopascal kilopascals"},
+	{Pressure, 1e6, "MPa megapascal megapascals"},
 	{Pressure, 1e-3, "mPa"},
 	{Pressure, 1e5, "bar bars"},
 	{Pressure, StandardAtmosphere, "atm"},
@@ -133,11 +133,11 @@ var entries = []entry{
 	{KinematicViscosity, 1e-6, "cSt"},
 
 	{Voltage, 1, "V volt volts VDC"},
-	{Voltage, 1e-3, "mV"},
+	{Voltage, 1e-3, "mV millivolt millivolts"},
 	{Voltage, 1e-6, "uV"},
 	{Voltage, 1e3, "kV"},
-	{Current, 1, "A amp amps"},
-	{Current, 1e-3, "mA"},
+	{Current, 1, "A amp amps ampere amperes"},
+	{Current, 1e-3, "mA milliamp milliamps"},
 	{Current, 1e-6, "uA"},
 	{Resistance, 1, "ohm ohms Ω"},
 	{Resistance, 1e3, "kohm kΩ"},

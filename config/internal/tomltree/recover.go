@@ -13,7 +13,7 @@ import (
 
 var (
 	keyLine     = regexp.MustCompile(`^([\w.-]+)[\s\p{Zs}]*=[\s\p{Zs}]*(.*)$`)
-	looseKey    = regexp.MustCompile(`^([\w.-]+)(?:\s*:\s*|\s+|$)(.*)$`)
+	looseKey    = regexp.MustCompile(`^([\w.-]+)\s*(?:$|:|\s["'\d[]|\s\S+$)`)
 	spacedKey   = regexp.MustCompile(`^(\w+(?: \w+)+)\s*=`)
 	freshLine   = regexp.MustCompile(`^(?:[\w.-]+\s*=|\[\[?\s*[A-Za-z_])`)
 	wholeString = regexp.MustCompile(`^"[^"]*"`)
