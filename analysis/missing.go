@@ -19,6 +19,7 @@ func (e *evaluation) flagMissing() {
 		e.flag(FlagMissingReading, "There is no flow: it takes a timed fill, a flow reading, or a valve labelled closed.")
 	}
 	switch lone := x.has(inDP) != x.has(inDP2) && (!x.has(inSuction) || !x.has(inDischarge)); {
+	case e.result.TotalHead.Known():
 	case lone && e.result.Arrangement == config.Parallel:
 		e.flag(FlagMissingReading, "Only one of dp1 and dp2 was read, so the head is that of one pump, not the mean of both.")
 	case math.IsNaN(s.rise) && e.result.Arrangement == config.Series:

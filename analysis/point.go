@@ -21,6 +21,8 @@ type Point struct {
 	// in place of the rig file's.
 	Readings map[string]Reading
 	Trials   []Trial
+	// TotalHead is a head that a sheet gives ready made. It stands in where no pressure was read.
+	TotalHead Optional
 	// ScaleFactor is true over indicated mass, where the scale was checked against a known one.
 	ScaleFactor    Optional
 	ScaleFactorU95 float64

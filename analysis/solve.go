@@ -77,6 +77,10 @@ func (e *evaluation) solveHead(x *primaries, s *solution) {
 		}
 	}
 	s.head = s.transducerHead + pipes.TapHeight + s.velocityHead
+	if head, ok := e.result.TotalHead.Get(); ok && math.IsNaN(s.rise) {
+		s.head, s.transducerHead = head, head-pipes.TapHeight-s.velocityHead
+		s.rise = s.transducerHead * s.density * e.rig.Gravity
+	}
 }
 
 func (e *evaluation) flowAtTaps(flow float64) float64 {

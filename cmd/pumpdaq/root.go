@@ -17,6 +17,7 @@ head, flow, torque and efficiency with their uncertainty.`,
 	}
 	root.AddCommand(
 		newRunsCommand(),
+		newAnalyzeCommand(),
 		newBackupCommand(),
 		newRestoreCommand(),
 		newPruneCommand(),

@@ -1,0 +1,204 @@
+package sheet
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"pumpdaq/analysis/sheet/internal/grid"
+	"pumpdaq/config/units"
+)
+
+// A block is a header and the rows under it. Most tables are one block.
+type block struct {
+	header  grid.Row
+	columns []*column // those that are read
+	unknown []*column
+	rows    []grid.Row
+}
+
+// A column is a heading tied to a field.
+type column struct {
+	meaning
+	index         int
+	heading, unit string
+	mark          decimalMark
+	// converters are by unit, since a cell may bring its own.
+	converters map[string]converter
+	refused    bool // for its unit
+}
+
+func (b *block) column(field string) *column {
+	if i := slices.IndexFunc(b.columns, func(c *column) bool { return c.field.name == field }); i >= 0 {
+		return b.columns[i]
+	}
+	return nil
+}
+
+func (b *block) has(fields ...string) bool {
+	return slices.ContainsFunc(fields, func(field string) bool { return b.column(field) != nil })
+}
+
+// maxBlocks bounds the work on a file that is all headers.
+const maxBlocks = 2000
+
+// divide sorts the rows, of which the first is a header, into blocks.
+func (t *table) divide(rows []grid.Row) {
+	count := 0
+	for len(rows) > 0 {
+		if len(t.blocks) == maxBlocks {
+			t.rowProblem(rows[0].Number, "the header is repeated more than the limit of %d times; keep only the first", maxBlocks)
+			return
+		}
+		b := &block{header: rows[0]}
+		t.blocks, rows = append(t.blocks, b), rows[1:]
+		var unitRow grid.Row
+		if len(rows) > 0 && isUnitRow(rows[0]) {
+			unitRow, rows = rows[0], rows[1:]
+		}
+		end := slices.IndexFunc(rows, func(row grid.Row) bool { return countNumbers(row) == 0 && t.headerScore(row) > 1 })
+		if end < 0 {
+			end = len(rows)
+		}
+		t.bind(b, unitRow, rows[:end])
+		t.keepData(b, rows[:end])
+		rows, count = rows[end:], count+len(b.rows)
+	}
+	if count > t.maxRows {
+		t.problem("", "%v", t.tooManyRows())
+	}
+}
+
+// bind finds the field and unit of each column that holds anything.
+func (t *table) bind(b *block, unitRow grid.Row, rows []grid.Row) {
+	for i, text := range b.header.Cells {
+		m := t.mappingFor(text)
+		if m != nil {
+			m.used = true
+		}
+		isFilled := func(row grid.Row) bool { return row.Cell(i) != "" }
+		if m != nil && m.field == nil || text == "" && !slices.ContainsFunc(rows, isFilled) {
+			continue
+		}
+		h, c := t.parseHeading(text), &column{index: i, heading: tidy(text), converters: map[string]converter{}}
+		below := unitCell(unitRow.Cell(i))
+		conflict := isUnit(below) && isUnit(h.unit) && !sameUnit(below, h.unit) && (m == nil || m.unit == "")
+		if h.unit == "" {
+			h.unit = below
+		}
+		c.unit = h.unit
+		first := slices.IndexFunc(rows, func(row grid.Row) bool { return isNumberLike(row.Cell(i)) })
+		if h.unit == "" && first >= 0 {
+			_, h.unit, _ = units.Split(rows[first].Cell(i))
+		}
+		var known bool
+		c.meaning, known = h.choose()
+		switch {
+		case !known, c.certainty < byName && !c.field.label && c.unit == "" && first < 0:
+			b.unknown = append(b.unknown, c)
+		case conflict:
+			t.cellProblem(unitRow.Number, c, "the unit %s differs from the heading's; keep only the right one", quote(below))
+		default:
+			b.columns = append(b.columns, c)
+		}
+	}
+}
+
+func sameUnit(a, b string) bool {
+	first, _ := units.ParseUnit(a)
+	second, _ := units.ParseUnit(b)
+	return first.Dimension == second.Dimension && first.ToSI(1) == second.ToSI(1)
+}
+
+// settleColumns leaves one column for each field, and says which are not read.
+func (t *table) settleColumns(b *block) {
+	if t.choose != nil {
+		t.choose(t, b)
+	}
+	for _, c := range slices.Clone(b.columns) {
+		if first := b.column(c.field.name); first != c {
+			t.settleRivals(b, first, c)
+		}
+	}
+	var headings []string
+	for _, c := range b.unknown {
+		if c.heading == "" {
+			t.note("column %s has no heading, and is not read", grid.ColumnName(c.index))
+			continue
+		}
+		if fitting := t.fieldsFitting(c.unit, b); len(fitting) > 0 {
+			t.note("column %s is not read; if it holds %s, say so, as in %s", c, orList(fitting), t.mappingHint(c.heading, fitting[0]))
+			continue
+		}
+		headings = append(headings, c.heading)
+	}
+	if len(headings) > 0 {
+		t.note("columns that are not read: %s", quoteList(headings))
+	}
+}
+
+func (t *table) drop(b *block, c *column, why string) {
+	b.columns = slices.DeleteFunc(b.columns, func(other *column) bool { return other == c })
+	t.note("column %s is not read, %s", c, why)
+}
+
+// settleRivals chooses between two columns of one field only where that is no guess.
+func (t *table) settleRivals(b *block, first, second *column) {
+	rank := func(c *column) int {
+		switch {
+		case c.certainty == byMapping:
+			return 2 * int(byMapping)
+		case !c.field.fits(c.unit):
+			return int(c.certainty) - int(byMapping)
+		}
+		return int(c.certainty)
+	}
+	if rank(second) > rank(first) {
+		first, second = second, first
+	}
+	if rank(first) == rank(second) && !agree(b.rows, first, second) {
+		t.rowProblem(b.header.Number, "columns %s and %s both give %s, and differ; rename one, or leave it out with %s",
+			first, second, first.field.name, t.mappingHint(second.heading, ignore))
+	}
+	t.drop(b, second, fmt.Sprintf("since column %s gives %s", first, first.field.name))
+}
+
+// agree tells whether the second column only repeats the first, perhaps rounded in another unit.
+func agree(rows []grid.Row, first, second *column) bool {
+	for _, row := range rows {
+		a, b := row.Cell(first.index), row.Cell(second.index)
+		if b == "" || a == b && first.unit == second.unit {
+			continue
+		}
+		if first.field.label || sameUnit(first.unit, second.unit) {
+			return false
+		}
+		x, errX := first.read(a)
+		y, errY := second.read(b)
+		if errX != nil || errY != nil || !near(x.si, y.si, 0.01) {
+			return false
+		}
+	}
+	return true
+}
+
+// fieldsFitting names the fields that a column in this unit could hold, and that the block lacks.
+func (t *table) fieldsFitting(unit string, b *block) []string {
+	const most = 4
+	var names []string
+	for _, f := range t.fields.fields {
+		secondary := strings.HasSuffix(f.name, "2") || trialNumber(f) > 1
+		if !f.label && !secondary && len(names) < most && isUnit(unit) && f.fits(unit) && (b == nil || !b.has(f.name)) {
+			names = append(names, f.name)
+		}
+	}
+	return names
+}
+
+func orList(words []string) string {
+	last := len(words) - 1
+	if last == 0 {
+		return words[0]
+	}
+	return strings.Join(words[:last], ", ") + " or " + words[last]
+}

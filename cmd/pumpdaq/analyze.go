@@ -1,0 +1,68 @@
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+
+	"github.com/spf13/cobra"
+
+	"pumpdaq/analysis/export"
+	"pumpdaq/analysis/study"
+	"pumpdaq/config"
+)
+
+func newAnalyzeCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:     "analyze SHEET",
+		Aliases: []string{"analyse"},
+		Short:   "Work out the results of a sheet of typed readings",
+		Long: `Gives head, flow, torque and efficiency, with their uncertainty, for each row of a sheet.
+The formats table and json add the fitted curves and all that follows from them.
+
+SHEET is CSV, TSV or xlsx, or - for standard input. Its columns are channel names with
+their unit in brackets, fill times, and the labels arrangement, valve and curve:
+
+  valve,speed (rpm),dp1 (V),arm (cm),time1 (s),time2 (s)
+  open,1800,0.75,8.75,28.55,28.99
+  closed,1800,1.56,4.50,,`,
+		Example: `  pumpdaq analyze readings.csv --config rig.toml
+  pumpdaq analyze readings.csv --config rig.toml --manufacturer maker.csv --format json
+  pumpdaq analyze lab.xlsx --config rig.toml --column 'Gauge A=suction' -o results.xlsx`,
+		Args: cobra.ExactArgs(1),
+	}
+	rigFile, sheets, studies, out := addConfigFlag(cmd), addSheetFlags(cmd), addStudyFlags(cmd), addTableFlags(cmd, export.Table)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		format, err := out.options()
+		if err != nil {
+			return err
+		}
+		path, err := rigFile.path()
+		if err != nil {
+			return err
+		}
+		options, err := studies.options()
+		if err != nil {
+			return err
+		}
+		rig, err := config.Load(path)
+		if err != nil {
+			return err
+		}
+		for _, warning := range rig.Warnings {
+			fmt.Fprintln(cmd.ErrOrStderr(), "warning:", warning)
+		}
+		results, err := sheets.results(args[0], rig)
+		if err != nil {
+			return err
+		}
+		options.US = format.US
+		return out.write(func(w io.Writer) error {
+			if format.Format == export.JSON {
+				return json.NewEncoder(w).Encode(study.Of(rig, results, options))
+			}
+			return export.Points(w, results, format)
+		})
+	}
+	return cmd
+}

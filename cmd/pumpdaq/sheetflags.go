@@ -1,0 +1,98 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"pumpdaq/analysis"
+	"pumpdaq/analysis/sheet"
+	"pumpdaq/analysis/study"
+	"pumpdaq/config"
+	"pumpdaq/config/units"
+)
+
+// sheetFlags are --column and --worksheet, for a command that reads a sheet or a log.
+type sheetFlags struct {
+	cmd     *cobra.Command
+	options sheet.Options
+	// notes gathers what was passed over or filled in. Each has been printed.
+	notes []string
+}
+
+func addSheetFlags(cmd *cobra.Command) *sheetFlags {
+	f := &sheetFlags{cmd: cmd}
+	cmd.Flags().StringArrayVar(&f.options.Columns, "column", nil,
+		"say what a column holds, as `'HEADING=NAME'`; NAME may have a (unit), or be ignore; repeatable")
+	cmd.Flags().StringVar(&f.options.Worksheet, "worksheet", "", "the `NAME` of the worksheet to read (default the first with such a table)")
+	return f
+}
+
+// readSheet reads the file at path, or standard input for "-", and prints its notes.
+func readSheet[T any](f *sheetFlags, path string, read func(io.Reader, sheet.Options) ([]T, []string, error)) ([]T, error) {
+	options, in := f.options, f.cmd.InOrStdin()
+	if options.Name = "standard input"; path != "-" {
+		file, err := os.Open(path)
+		if pathErr := new(fs.PathError); errors.As(err, &pathErr) {
+			return nil, fmt.Errorf("cannot read %s: %w", path, pathErr.Err)
+		} else if err != nil {
+			return nil, err
+		}
+		defer file.Close()
+		options.Name, in = path, file
+	}
+	rows, notes, err := read(in, options)
+	if errors.Is(err, sheet.ErrBadMapping) {
+		return nil, wrongCallError{err}
+	}
+	for _, note := range notes {
+		fmt.Fprintln(f.cmd.ErrOrStderr(), "note:", note)
+	}
+	f.notes = append(f.notes, notes...)
+	return rows, err
+}
+
+// results reads a sheet of readings and evaluates its points.
+func (f *sheetFlags) results(path string, rig *config.Rig) ([]analysis.Result, error) {
+	points, err := readSheet(f, path, func(r io.Reader, o sheet.Options) ([]analysis.Point, []string, error) {
+		return sheet.ReadPoints(r, rig, o)
+	})
+	return analysis.EvaluateAll(rig, points), err
+}
+
+// studyFlags are --manufacturer, --manufacturer-column and --reference-speed.
+type studyFlags struct {
+	maker                     sheetFlags
+	makerPath, referenceSpeed string
+}
+
+func addStudyFlags(cmd *cobra.Command) *studyFlags {
+	f := &studyFlags{maker: sheetFlags{cmd: cmd}}
+	cmd.Flags().StringVar(&f.makerPath, "manufacturer", "", "compare with the maker's curves in `FILE`")
+	cmd.Flags().StringArrayVar(&f.maker.options.Columns, "manufacturer-column", nil, "as --column, for the maker's file: `'HEADING=NAME'`")
+	cmd.Flags().StringVar(&f.referenceSpeed, "reference-speed", "", "the `SPEED` to which the affinity laws move the points (default the highest tested)")
+	return f
+}
+
+// options reads the maker's data. The caller sets US.
+func (f *studyFlags) options() (o study.Options, err error) {
+	if f.referenceSpeed != "" {
+		if o.ReferenceSpeed, err = units.Parse(f.referenceSpeed, units.Speed); err != nil {
+			return o, wrongCall("--reference-speed: %w", err)
+		}
+		if o.ReferenceSpeed < 1 || o.ReferenceSpeed > 1e5 {
+			return o, wrongCall(`--reference-speed: no pump runs at %s; give a speed such as "2900 rpm"`, f.referenceSpeed)
+		}
+	}
+	switch {
+	case f.makerPath != "":
+		o.Manufacturer, err = readSheet(&f.maker, f.makerPath, sheet.ReadManufacturer)
+	case len(f.maker.options.Columns) > 0:
+		err = wrongCall("--manufacturer-column needs --manufacturer")
+	}
+	return o, err
+}
