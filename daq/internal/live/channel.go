@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"pumpdaq/config"
+	"pumpdaq/config/units"
 	"pumpdaq/daq/internal/quality"
 	"pumpdaq/drivers"
 )
@@ -61,6 +62,10 @@ type Channel struct {
 	good      uint64
 	faults    map[string]uint64
 	motion    motion
+	lastFault struct {
+		kind, why string
+		count     uint64
+	}
 
 	converter     config.Converter
 	converterErr  error
@@ -112,6 +117,15 @@ func (c *Channel) convert(raw float64, unit string) (float64, error) {
 func (c *Channel) fail(kind, why string) {
 	c.quality, c.fault = kind, why
 	c.faults[kind]++
+	c.lastFault.kind, c.lastFault.why = kind, why
+	c.lastFault.count++
+}
+
+// LastFault gives the latest fault, even if it has passed, and how many there have been.
+func (c *Channel) LastFault() (kind, why string, count uint64) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.lastFault.kind, c.lastFault.why, c.lastFault.count
 }
 
 func (c *Channel) keep(s Sample) {
@@ -256,4 +270,15 @@ func (c *Channel) Between(from, to time.Duration) Stretch {
 		stretch.before = c.samples[start-1]
 	}
 	return stretch
+}
+
+// SIUnit is the unit of the channel's values. A channel that takes any has it from its readings.
+func (c *Channel) SIUnit(rawUnit string) string {
+	if !c.Unit.IsZero() {
+		return c.Unit.Symbol
+	}
+	if unit, err := units.ParseUnit(rawUnit); err == nil {
+		return units.SI(unit.Dimension).Symbol
+	}
+	return rawUnit
 }

@@ -177,3 +177,20 @@ func (s Stretch) Step() float64 {
 	}
 	return step
 }
+
+// Thinned gives one sample for each period: the mean of its good ones, if it has any.
+func (s Stretch) Thinned(period time.Duration) []Sample {
+	var thinned []Sample
+	good := 0.0
+	for i, sample := range s.Samples {
+		if i == 0 || sample.At/period != s.Samples[i-1].At/period {
+			thinned, good = append(thinned, Sample{}), 0
+		}
+		last := &thinned[len(thinned)-1]
+		if last.At = sample.At; sample.OK {
+			good++
+			last.Value, last.OK = last.Value+(sample.Value-last.Value)/good, true
+		}
+	}
+	return thinned
+}

@@ -1,0 +1,247 @@
+package daq
+
+import (
+	"errors"
+	"slices"
+	"time"
+
+	"pumpdaq/config"
+	"pumpdaq/daq/internal/live"
+	"pumpdaq/daq/internal/role"
+	"pumpdaq/daq/record"
+	"pumpdaq/daq/timing"
+)
+
+// A method is how a capture gets its flow.
+type method int
+
+const (
+	byAverage   method = iota // shut-off, a meter, or a flow or times that were typed
+	byScale                   // the fill timer
+	byStopwatch               // times that people send as they go
+)
+
+// A capture is a point on its way: it settles, then measures, then waits for what must
+// still be typed, and is stored. Its times are the clock's.
+type capture struct {
+	id     int
+	point  record.Point
+	method method
+	wanted int // trials
+	asks   []Ask
+
+	rig     *config.Rig
+	board   *live.Board
+	origin  time.Duration
+	started time.Duration
+
+	holds   []Hold
+	settled bool
+	// from is the earliest time at which the readings are known to be those of this point.
+	from time.Duration
+
+	timer    *timing.Timer
+	cursor   uint64
+	fedFrom  time.Duration
+	lastFed  time.Duration
+	measured bool
+	saving   bool
+}
+
+func (c *capture) arrangement() config.Arrangement { return config.Arrangement(c.point.Arrangement) }
+
+// advanceCapture moves the capture on as far as the samples allow.
+func (e *Engine) advanceCapture(now time.Duration) {
+	c := e.capture
+	if c == nil {
+		return
+	}
+	if !c.settled {
+		if c.holds = c.findHolds(now); len(c.holds) > 0 {
+			return
+		}
+		c.begin(now, now-c.rig.Limits.SteadyTime)
+	}
+	switch {
+	case c.measured:
+	case c.method == byScale:
+		for !c.measured {
+			fill, ok := c.nextFill(now)
+			if !ok {
+				break
+			}
+			e.addTrial(c.trialOf(fill), now)
+		}
+	case c.method == byAverage && c.averageProgress(now) >= 1:
+		c.point.Window, c.measured = c.window(max(c.from, c.started), now), true
+	}
+	if c.measured && len(c.asks) == 0 {
+		e.saveCapture()
+	}
+}
+
+// begin ends the settling. The readings have been good since a time.
+func (c *capture) begin(now, since time.Duration) {
+	c.settled, c.holds, c.from = true, nil, since
+	c.board.KeepFrom(max(since, 0))
+	if c.method == byScale {
+		c.restartTimer(max(since, c.started))
+		c.lastFed = now
+	}
+}
+
+func (c *capture) restartTimer(from time.Duration) {
+	c.timer, c.fedFrom = timing.New(c.rig.Fill.Mass), from
+	c.cursor = c.board.Channel(config.RoleMass).Cursor(from)
+}
+
+func (c *capture) averageProgress(now time.Duration) float64 {
+	if len(c.awaited()) == 0 {
+		return 1
+	}
+	return min(float64(now-max(c.from, c.started))/float64(c.rig.Limits.AverageTime), 1)
+}
+
+const (
+	// A fill survives a shorter silence of the scale, with a gap in it.
+	longestSilence = 10 * time.Second
+	// A rise that began within joinTime of the timer's start may be the tail of an earlier
+	// fill, and is no trial unless it gains tailShare of the target.
+	joinTime  = 4 * time.Second
+	tailShare = 0.25
+)
+
+// nextFill feeds the timer until it gives a fill, or the samples run out.
+func (c *capture) nextFill(now time.Duration) (timing.Fill, bool) {
+	scale := c.board.Channel(config.RoleMass)
+	for {
+		sample, more := scale.Next(&c.cursor)
+		var fill timing.Fill
+		var found bool
+		fedFrom := c.fedFrom
+		switch {
+		case more && sample.OK:
+			c.lastFed = sample.At
+			fill, found = c.timer.Add(sample.At, sample.Value)
+		case more:
+			continue
+		case c.scaleIsGone(now):
+			fill, found = c.timer.Flush()
+			c.restartTimer(now)
+		default:
+			return timing.Fill{}, false
+		}
+		if found && (fill.Start-fedFrom > joinTime || fill.Gained >= tailShare*c.rig.Fill.Mass) {
+			return fill, true
+		}
+	}
+}
+
+// scaleIsGone tells whether a fill under way must end for want of readings, as when the scale overloads.
+func (c *capture) scaleIsGone(now time.Duration) bool {
+	switch c.timer.Status().State {
+	case timing.Full:
+		_, working := c.board.Channel(config.RoleMass).Value(now)
+		return !working && now-c.lastFed > time.Second
+	case timing.Filling:
+		_, working := c.board.Channel(config.RoleMass).Value(now)
+		return !working && now-c.lastFed > longestSilence
+	}
+	return false
+}
+
+func (c *capture) trialOf(fill timing.Fill) record.Trial {
+	recorded := &record.Fill{MassFlowKgS: fill.MassFlow, MassFlowU95KgS: fill.MassFlowU95, MassKg: fill.Gained, Samples: fill.Samples}
+	for _, flag := range fill.Flags {
+		recorded.Flags = append(recorded.Flags, string(flag))
+	}
+	return record.Trial{Fill: recorded, Window: c.window(fill.Start, fill.End)}
+}
+
+// window averages the instruments over an interval. It is nil on a rig that has none.
+func (c *capture) window(from, to time.Duration) *record.Window {
+	if len(c.board.Channels) == 0 {
+		return nil
+	}
+	return &record.Window{Start: max(from-c.origin, 0), End: max(to-c.origin, 0), Averages: c.board.Averages(from, to)}
+}
+
+func (e *Engine) addTrial(trial record.Trial, now time.Duration) {
+	c := e.capture
+	c.point.Trials = append(c.point.Trials, trial)
+	c.measured = len(c.point.Trials) >= c.wanted
+	c.board.KeepFrom(now)
+	if trial.Fill != nil {
+		e.watch.tank.wantDraining()
+	}
+	if c.measured && len(c.asks) == 0 {
+		return // the point follows at once, and holds the trial
+	}
+	if err := e.append(record.Event{Trial: &trial}); err != nil {
+		e.log.Warn("a trial could not be stored by itself; it will be with its point", "error", err)
+	}
+}
+
+// saveCapture stores the point. If the store cannot take it, the capture stays, to be tried again.
+func (e *Engine) saveCapture() {
+	c := e.capture
+	if _, err := e.savePoint(c.point); err != nil {
+		if !c.saving {
+			e.log.Error("the point cannot be stored yet", "error", err)
+		}
+		c.saving = true
+		return
+	}
+	e.endCapture()
+}
+
+func (e *Engine) savePoint(point record.Point) (number int, err error) {
+	point.Number = 1
+	if details := e.run.derived.Details; len(details) > 0 {
+		point.Number = details[len(details)-1].Point + 1
+	}
+	if err := e.append(record.Event{Point: &point}); err != nil {
+		return 0, err
+	}
+	e.log.Info("point stored", "run", e.run.ID, "point", point.Number, "trials", len(point.Trials))
+	return point.Number, nil
+}
+
+func (e *Engine) cancelCapture() error {
+	c := e.capture
+	if c.saving {
+		if e.saveCapture(); e.capture == nil {
+			return nil // its work was done, so it is kept
+		}
+	}
+	// A full disk must not trap people in a capture. Without this event, it shows as interrupted.
+	if err := e.append(record.Event{Abandoned: &record.Abandoned{}}); err != nil && !errors.Is(err, ErrUnavailable) {
+		return err
+	}
+	e.endCapture()
+	return nil
+}
+
+func (e *Engine) endCapture() {
+	e.capture.board.KeepFrom(-1)
+	e.capture = nil
+}
+
+// awaited lists the instruments of the operating point for which nothing typed stands in.
+func (c *capture) awaited() []*live.Channel {
+	byTransducer := c.board.Has(config.RoleDP1) || hasTyped(c.point.Typed, config.RoleDP1)
+	flowIsGiven := config.IsClosed(c.point.Valve) || c.method == byAverage && len(c.point.Trials) > 0
+	var channels []*live.Channel
+	for _, channel := range c.board.Channels {
+		name := channel.Name
+		switch {
+		case !role.Matters(name, c.arrangement()) || role.IsAmbient(name) || name == config.RoleMass:
+		case name == config.RoleSuction && byTransducer: // it then gives only NPSH
+		case name == config.RoleFlow && flowIsGiven:
+		case slices.ContainsFunc(c.point.Typed, func(t record.Typed) bool { return role.StandsIn(t.Channel, name) }):
+		default:
+			channels = append(channels, channel)
+		}
+	}
+	return channels
+}

@@ -1,0 +1,95 @@
+package daq
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"pumpdaq/analysis"
+	"pumpdaq/config"
+	"pumpdaq/daq/derive"
+)
+
+// The pressure rises to expect of a setting, in Pa, or 0 where nothing tells. They guide
+// the hand on the valve, and never enter a result. Speeds are in rad/s, or 0 if unknown.
+
+// pressureLike moves the pressure of the nearest usable point to a speed, by the affinity law.
+func pressureLike(run *derive.Run, speed float64, like func(analysis.Result) (factor float64)) float64 {
+	if run == nil {
+		return 0
+	}
+	best, nearest := 0.0, 0.0
+	for _, point := range run.Results {
+		pressure := point.Working.PressureRise.Or(0) * like(point)
+		if _, dry := point.Flag(analysis.FlagLostPrime); point.Excluded || dry || pressure <= 0 {
+			continue
+		}
+		ratio := 1.0
+		if was := point.Speed.Or(point.NominalSpeed.Or(0)); was > 0 && speed > 0 {
+			ratio = speed / was
+		}
+		if nearness := min(ratio, 1/ratio); nearness >= nearest-0.02 {
+			best, nearest = pressure*ratio*ratio, nearness
+		}
+	}
+	return best
+}
+
+func openPressure(run *derive.Run, arrangement config.Arrangement, speed float64) float64 {
+	return pressureLike(run, speed, func(point analysis.Result) float64 {
+		if point.Arrangement != arrangement || !isOpen(point.Valve) {
+			return 0
+		}
+		return 1
+	})
+}
+
+func stages(arrangement config.Arrangement) float64 {
+	if arrangement == config.Series {
+		return 2
+	}
+	return 1
+}
+
+// shutPressure falls back on the rule of thumb, U²/(2g), until a shut-off point is measured.
+func shutPressure(rig *config.Rig, run *derive.Run, arrangement config.Arrangement, speed float64) (pressure float64, measured bool) {
+	pressure = pressureLike(run, speed, func(point analysis.Result) float64 {
+		if !point.ShutOff() {
+			return 0
+		}
+		return stages(arrangement) / stages(point.Arrangement)
+	})
+	if pressure > 0 {
+		return pressure, true
+	}
+	head := analysis.IdealShutOffHead(analysis.TipSpeed(speed, rig.Impeller.Diameter), rig.Gravity) / 2
+	return stages(arrangement) * head * rig.Gravity * cmp.Or(rig.Fluid.Density, roomWater), false
+}
+
+// suggestedPressure spaces a curve's part-open steps evenly between open and shut.
+func suggestedPressure(rig *config.Rig, run *derive.Run, step derive.Step, speed float64) float64 {
+	arrangement := config.Arrangement(step.Arrangement)
+	open := openPressure(run, arrangement, speed)
+	shut, _ := shutPressure(rig, run, arrangement, speed)
+	if open == 0 || shut <= open {
+		return 0
+	}
+	// Ids keep the order in which the plan was written, however it is reordered.
+	curve := slices.DeleteFunc(slices.Clone(run.Plan), func(s derive.Step) bool {
+		return s.Arrangement != step.Arrangement || s.SpeedRPM != step.SpeedRPM || s.Curve != step.Curve
+	})
+	slices.SortFunc(curve, func(a, b derive.Step) int { return a.ID - b.ID })
+	if config.IsClosed(curve[0].Valve) {
+		slices.Reverse(curve)
+	}
+	curve = slices.DeleteFunc(curve, func(s derive.Step) bool { return s.Skipped || isOpen(s.Valve) || config.IsClosed(s.Valve) })
+	place := slices.IndexFunc(curve, func(s derive.Step) bool { return s.ID == step.ID })
+	return open + (shut-open)*float64(place+1)/float64(len(curve)+1)
+}
+
+// roomWater, in kg/m³, is near enough for a guide.
+const roomWater = 998
+
+func isOpen(valve string) bool {
+	return slices.Contains([]string{config.ValveOpen, "fully open", "full open", "wide open"}, strings.ToLower(valve))
+}

@@ -1,0 +1,61 @@
+package daq
+
+import (
+	"fmt"
+
+	"pumpdaq/config"
+)
+
+// Reload takes up the rig file that load gives: at once between runs, and otherwise when
+// the open run is finished. After an error the rig stays as it is, and a warning says so.
+func (e *Engine) Reload(load func() (*config.Rig, error)) error {
+	rig, err := load()
+	defer e.change()()
+	if e.nextRig, e.rigTrouble = rig, ""; err != nil {
+		e.refuseRig(err)
+		return err
+	}
+	if e.run != nil {
+		e.log.Info("the changed rig file will be taken up when the open run is finished", "run", e.run.ID)
+		return nil
+	}
+	return e.takeUpNextRig()
+}
+
+func (e *Engine) takeUpNextRig() error {
+	rig := e.nextRig
+	if e.nextRig = nil; rig == nil {
+		return nil
+	}
+	if err := e.useRig(rig); err != nil {
+		e.refuseRig(err)
+		return err
+	}
+	e.log.Info("the rig file was taken up", "rig", rig.Name)
+	return nil
+}
+
+func (e *Engine) refuseRig(err error) {
+	e.nextRig = nil
+	e.rigTrouble = fmt.Sprintf("The changed rig file was refused, and the old one stays in force. Mend it, and reload:\n%v", err)
+	e.log.Error("the changed rig file was refused, and the old one stays in force", "error", err)
+}
+
+func (e *Engine) useRig(rig *config.Rig) error {
+	next, err := e.newSampler(rig)
+	if err != nil {
+		return err
+	}
+	for _, doubt := range rig.Warnings {
+		e.log.Warn(doubt.String())
+	}
+	if e.sampler != nil {
+		e.sampler.stop() // the ports must be free before they are opened again
+	}
+	e.sampler, e.watch = next, newWatch(rig, next.board)
+	if e.running != nil && e.running.Err() == nil {
+		next.start(e.running)
+	}
+	e.revision++
+	return nil
+}

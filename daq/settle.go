@@ -1,0 +1,62 @@
+package daq
+
+import (
+	"fmt"
+	"math"
+	"time"
+
+	"pumpdaq/config"
+	"pumpdaq/daq/internal/live"
+	"pumpdaq/daq/internal/role"
+)
+
+// The reasons of a Hold.
+const (
+	holdUnsteady = "unsteady"
+	holdOffPlan  = "off-plan"
+	holdStopped  = "stopped"
+	holdFault    = "fault"
+)
+
+// findHolds says what keeps the capture from measuring. A dead dynamometer does not:
+// head and flow are worth having without it, and the point is flagged.
+func (c *capture) findHolds(now time.Duration) []Hold {
+	var holds []Hold
+	for _, channel := range c.awaited() {
+		if reason, message := c.holdOn(channel, now); reason != "" {
+			holds = append(holds, Hold{channel.Name, reason, message})
+		}
+	}
+	return holds
+}
+
+func (c *capture) holdOn(channel *live.Channel, now time.Duration) (reason, message string) {
+	name, title, limits := channel.Name, role.Title(channel.Name), c.rig.Limits
+	metersFlow := name == config.RoleFlow && c.method == byAverage
+	if !role.IsPressure(name) && !role.IsSpeed(name) && !metersFlow {
+		return "", ""
+	}
+	recent := channel.Between(now-limits.SteadyTime, now)
+	mean, read := recent.Mean()
+	if state := channel.State(now); !state.OK && state.Fault != "" {
+		return holdFault, fmt.Sprintf("%s gives no reading: %s.", title, state.Fault)
+	}
+	// A lost frame or two is no reason to start over.
+	if !read || recent.Covered() < 0.8 {
+		return holdUnsteady, title + " has only just begun to read."
+	}
+	if limit, judged := role.DriftLimit(limits, name, mean); judged && recent.Wander() > limit {
+		return holdUnsteady, title + " is still changing."
+	}
+	if !role.IsSpeed(name) {
+		return "", ""
+	}
+	speed, planned := rpm.FromSI(math.Abs(mean)), c.point.SpeedRPM
+	switch {
+	case math.Abs(mean) < role.RunningSpeed:
+		return holdStopped, "The pump is not running."
+	case planned > 0 && math.Abs(speed-planned) > limits.SpeedTolerance*planned:
+		return holdOffPlan, fmt.Sprintf("%s is %.0f rpm, and should be %.0f rpm.", title, speed, planned)
+	}
+	return "", ""
+}

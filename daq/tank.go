@@ -1,0 +1,86 @@
+package daq
+
+import (
+	"time"
+
+	"pumpdaq/config"
+	"pumpdaq/daq/internal/live"
+	"pumpdaq/daq/timing"
+)
+
+// A tank follows the weigh tank, with or without a capture.
+type tank struct {
+	fill   config.Fill
+	scale  *live.Channel // nil without one
+	timer  *timing.Timer
+	cursor uint64
+
+	// level is the scale's reading in kg, and slope its trend in kg/s, while known is set.
+	level, slope float64
+	known        bool
+	rising       bool
+	// base is the level at which the latest fill began, once there has been one.
+	base    float64
+	hasBase bool
+	// massFlow is in kg/s, and 0 unless the tank is filling.
+	massFlow float64
+	// needsDraining is set from the end of a trial until the tank is nearly empty again.
+	needsDraining bool
+}
+
+func newTank(rig *config.Rig, board *live.Board) *tank {
+	return &tank{fill: rig.Fill, scale: board.Channel(config.RoleMass), timer: timing.New(rig.Fill.Mass)}
+}
+
+func (t *tank) wantDraining() { t.needsDraining = t.hasBase }
+
+func (t *tank) look(now time.Duration) {
+	if t.scale == nil {
+		return
+	}
+	for sample, more := t.scale.Next(&t.cursor); more; sample, more = t.scale.Next(&t.cursor) {
+		if sample.OK {
+			t.timer.Add(sample.At, sample.Value)
+		}
+	}
+	t.massFlow, t.rising = 0, false
+	if t.level, t.known = t.scale.Value(now); !t.known {
+		return
+	}
+	// Two seconds span a slosh or two. The least slope would take a quarter of an hour to fill the tank.
+	t.slope = t.scale.Between(now-2*time.Second, now).Slope()
+	t.rising = t.slope > t.fill.Mass/900
+	switch status := t.timer.Status(); status.State {
+	case timing.Filling:
+		if !t.needsDraining {
+			t.base, t.hasBase = t.level-status.Gained, true
+		}
+		fallthrough
+	case timing.Full:
+		// The timer takes a while to be sure that the flow has stopped, and the trend shows it sooner.
+		if t.slope > 0.7*status.Rate {
+			t.massFlow = status.Rate
+		}
+	}
+	if t.level < t.base+0.2*t.fill.Mass || t.massFlow > 0 && t.timer.Status().State == timing.Filling && t.timer.Status().Gained < 0.5*t.fill.Mass {
+		t.needsDraining = false
+	}
+}
+
+// lacksRoom tells whether the tank should be drained before the next fill.
+func (t *tank) lacksRoom() bool {
+	full := t.fill.Capacity > 0 && t.level+t.fill.Mass > t.fill.Capacity && !t.rising
+	return t.known && (t.needsDraining || full)
+}
+
+// aboutToOverflow looks five seconds ahead. Where the rig file gives no capacity, a
+// quarter more than a fill is taken for it.
+func (t *tank) aboutToOverflow() bool {
+	if !t.known || !t.rising {
+		return false
+	}
+	if t.fill.Capacity > 0 {
+		return t.level+5*t.slope >= t.fill.Capacity
+	}
+	return t.hasBase && t.level-t.base > 1.25*t.fill.Mass
+}

@@ -1,0 +1,142 @@
+package daq
+
+import (
+	"maps"
+	"math"
+	"slices"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"pumpdaq/config"
+	"pumpdaq/config/units"
+	"pumpdaq/daq/record"
+)
+
+// Limits on what people type. All are far above real use.
+const (
+	longestLabel = 200
+	longestNote  = 4000
+	mostTrials   = 100
+	longestFill  = 24 * 60 * 60 // s
+)
+
+var rpm = units.Must("rpm")
+
+// cleanText trims a person's text, and refuses what could not be shown as it was typed.
+func cleanText(what, text string, longest int) (string, error) {
+	text = strings.TrimSpace(text)
+	unprintable := func(r rune) bool { return unicode.IsControl(r) && r != '\n' && r != '\r' && r != '\t' }
+	switch {
+	case !utf8.ValidString(text) || strings.ContainsFunc(text, unprintable):
+		return "", refuse(ErrInvalid, "%s holds a character that cannot be shown; type it again", what)
+	case utf8.RuneCountInString(text) > longest:
+		return "", refuse(ErrInvalid, "%s is too long; keep it to %d characters", what, longest)
+	}
+	return text, nil
+}
+
+// parseReadings checks typed readings against the rig. Empty texts are left out.
+func parseReadings(rig *config.Rig, texts map[string]string) ([]record.Typed, error) {
+	var typed []record.Typed
+	for _, name := range slices.Sorted(maps.Keys(texts)) {
+		channel := rig.Channel(name)
+		if channel == nil {
+			return nil, refuse(ErrInvalid, "readings: this rig has no channel %.40q; use one of %s", name, strings.Join(channelNames(rig), ", "))
+		}
+		if strings.TrimSpace(texts[name]) == "" {
+			continue
+		}
+		value, unit, err := units.Split(texts[name])
+		if err != nil {
+			return nil, refuse(ErrInvalid, "readings.%s: %v", name, err)
+		}
+		// Without this, a bare number would pass for an instrument's counts.
+		if unit == "" && channel.Unit.Dimension != units.Ratio {
+			return nil, refuse(ErrInvalid, "readings.%s: the unit is missing; give it as in %q", name, strings.TrimSpace(texts[name])+" "+usualUnit(channel))
+		}
+		if _, err := channel.Convert(value, unit); err != nil {
+			return nil, refuse(ErrInvalid, "readings.%s: %v", name, err)
+		}
+		typed = append(typed, record.Typed{Channel: name, Value: value, Unit: unit})
+	}
+	return typed, nil
+}
+
+func channelNames(rig *config.Rig) []string {
+	names := config.Roles()
+	for _, c := range rig.Channels {
+		if !config.IsRole(c.Name) {
+			names = append(names, c.Name)
+		}
+	}
+	return names
+}
+
+// parseTime reads a stopwatch's time: "28.55 s", or "1:01.12".
+func parseTime(what, text string) (float64, error) {
+	seconds, err := parseSeconds(text)
+	if err != nil {
+		return 0, refuse(ErrInvalid, "%s: %v", what, err)
+	}
+	if seconds <= 0 || seconds > longestFill {
+		return 0, refuse(ErrInvalid, `%s: %.40q cannot be the time of a fill; give one such as "28.55 s"`, what, text)
+	}
+	return seconds, nil
+}
+
+func parseSeconds(text string) (float64, error) {
+	if before, after, found := strings.Cut(strings.TrimSuffix(strings.TrimSpace(text), "s"), ":"); found {
+		minutes, errMinutes := units.ParseNumber(before)
+		seconds, errSeconds := units.ParseNumber(strings.TrimSpace(after))
+		if errMinutes == nil && errSeconds == nil && minutes >= 0 && minutes == math.Trunc(minutes) && seconds >= 0 && seconds < 60 {
+			return 60*minutes + seconds, nil
+		}
+	}
+	return units.Parse(text, units.Time)
+}
+
+// setWith lays what a request gives over a setting.
+func setWith(setting record.Setting, arrangement, valve, curve, speed string) (record.Setting, error) {
+	if arrangement != "" || setting.Arrangement == "" {
+		parsed, err := config.ParseArrangement(arrangement)
+		if err != nil {
+			return setting, refuse(ErrInvalid, "arrangement: %v", err)
+		}
+		setting.Arrangement = string(parsed)
+	}
+	var err error
+	if valve != "" {
+		if setting.Valve, err = cleanText("valve", valve, longestLabel); err != nil {
+			return setting, err
+		}
+	}
+	if curve != "" {
+		if setting.Curve, err = cleanText("curve", curve, longestLabel); err != nil {
+			return setting, err
+		}
+	}
+	if strings.TrimSpace(speed) != "" {
+		si, err := units.Parse(speed, units.Speed)
+		if err != nil {
+			return setting, refuse(ErrInvalid, "speed: %v", err)
+		}
+		// Rounding undoes the trip through rad/s, so that 2700 stays 2700.
+		setting.SpeedRPM = math.Round(rpm.FromSI(si)*1e6) / 1e6
+		if setting.SpeedRPM <= 0 || setting.SpeedRPM > 1e6 {
+			return setting, refuse(ErrInvalid, `speed: %.40q cannot be a pump's speed; give one such as "2700 rpm"`, speed)
+		}
+	}
+	return setting, nil
+}
+
+func checkTrials(trials int) error {
+	if trials < 0 || trials > mostTrials {
+		return refuse(ErrInvalid, "trials: %d will not do; give a number from 1 to %d, or leave it out", trials, mostTrials)
+	}
+	return nil
+}
+
+func hasTyped(typed []record.Typed, channel string) bool {
+	return slices.ContainsFunc(typed, func(t record.Typed) bool { return t.Channel == channel })
+}
