@@ -3,6 +3,7 @@ package modbus
 import (
 	"bytes"
 	"encoding/hex"
+	"fmt"
 
 	goburrow "github.com/goburrow/modbus"
 )
@@ -12,8 +13,9 @@ var asciiFraming = framing{
 		handler := goburrow.NewASCIIClientHandler("")
 		return handler, &handler.SlaveId
 	},
-	find:   findASCII,
-	length: func(body int) int { return len(":") + 2*(body+1) + len("\r\n") },
+	find:         findASCII,
+	holdsDamaged: holdsDamagedASCII,
+	length:       func(body int) int { return len(":") + 2*(body+1) + len("\r\n") },
 }
 
 // findASCII looks for a colon, pairs of hex digits that sum to zero, and CR LF.
@@ -37,6 +39,14 @@ func findASCII(input, sent []byte) frame {
 			return frame{kind: replyFrame, start: start, end: end, shape: s}
 		}
 	}
+}
+
+// holdsDamagedASCII looks for a line with the reply's head.
+func holdsDamagedASCII(input []byte, r request) bool {
+	if r.first>>8 == 2*r.count || !bytes.HasSuffix(input, []byte("\n")) {
+		return false // as in holdsDamagedRTU, it may be an echo
+	}
+	return bytes.Contains(input, fmt.Appendf(nil, ":%02X%02X%02X", r.unit, r.function, 2*r.count))
 }
 
 func sum(data []byte) (total byte) {

@@ -1,7 +1,6 @@
 package modbus
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"time"
@@ -40,8 +39,8 @@ func isSilence(err error) bool {
 
 func who(unit byte, place string) string { return fmt.Sprintf("unit %d on %s", unit, place) }
 
-func (t *transport) silence(unit byte, late bool) *failure {
-	if late {
+func (t *transport) silence(unit byte) *failure {
+	if time.Since(t.peers[unit].lateAt) < 2*(retryEvery+t.bus.Timeout) {
 		return fail(drivers.Timeout, who(unit, t.place)+" answers too late",
 			fmt.Sprintf("raise the bus's `timeout` above %v", t.bus.Timeout))
 	}
@@ -54,10 +53,13 @@ func (t *transport) silence(unit byte, late bool) *failure {
 
 func (t *transport) garbage(unit byte) *failure {
 	switch {
-	case t.chatter.recent() && t.chatter.ascii && t.bus.Protocol != config.ModbusASCII:
+	case t.numbered():
+		return fail(drivers.Garbled, "what comes from "+t.place+" is not Modbus TCP",
+			`check the port number; a plain serial server needs protocol = "modbus-rtu-over-tcp"`)
+	case t.chatter.isModbusASCII() && t.bus.Protocol != config.ModbusASCII:
 		return fail(drivers.Garbled, t.place+" carries Modbus ASCII",
 			`set the device to RTU, or set protocol = "modbus-ascii"`)
-	case t.chatter.recent() && !t.chatter.ascii:
+	case t.chatter.isText() && !t.chatter.isModbusASCII():
 		return fail(drivers.Garbled, t.place+" sends text, as a scale does, and not Modbus",
 			"the scale's port and the Modbus port may be swapped: exchange the plugs, or the two `port` lines")
 	}
@@ -76,13 +78,9 @@ func (t *transport) damage(unit byte) *failure {
 	return f
 }
 
-// notModbusTCP is no failure: it ends the connection.
-func notModbusTCP(place string) *drivers.Fault {
-	return &drivers.Fault{
-		Kind:  drivers.Garbled,
-		Cause: "what comes from " + place + " is not Modbus TCP",
-		Cure:  `check the port number; a plain serial server needs protocol = "modbus-rtu-over-tcp"`,
-	}
+func (t *transport) misfit(unit byte) *failure {
+	return fail(drivers.Garbled, who(unit, t.place)+" answers with another number of registers than was asked for",
+		"check `register` and `type`, try `max_registers`, and look for a second master on the line")
 }
 
 // exceptions are those of section 7 of the MODBUS Application Protocol V1.1b3.
@@ -113,34 +111,4 @@ func refusal(place string, r request, code byte) *failure {
 	f := fail(kind, fmt.Sprintf("%s %s: exception %d (%s)", who(r.unit, place), what, code, known.name), known.cure)
 	f.exception = code
 	return f
-}
-
-// chatter remembers text that was heard in place of frames. A scale's lines fall
-// between requests as often as not, and the advice should not change with that.
-type chatter struct {
-	at    time.Time
-	ascii bool // the text is Modbus ASCII
-}
-
-func (c *chatter) recent() bool { return !c.at.IsZero() && time.Since(c.at) < 3*time.Second }
-
-func (c *chatter) hear(stray []byte) {
-	const shortestLine = 8
-	var text, digits, hexDigits int
-	for _, b := range stray {
-		b &= 0x7F // a parity bit, when 7E1 is read as 8N1
-		if b >= ' ' && b <= '~' || b == '\r' || b == '\n' {
-			text++
-		}
-		if b >= '0' && b <= '9' {
-			digits++
-		} else if b >= 'A' && b <= 'F' {
-			hexDigits++
-		}
-	}
-	// Some scales frame their text with control characters.
-	if len(stray) >= shortestLine && text*10 >= len(stray)*8 && digits*8 >= len(stray) && digits >= 2 {
-		c.at = time.Now()
-		c.ascii = bytes.Contains(stray, []byte(":")) && (digits+hexDigits)*10 >= len(stray)*6
-	}
 }

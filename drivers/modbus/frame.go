@@ -85,8 +85,6 @@ const (
 	noFrame frameKind = iota // none yet: more bytes may complete one
 	replyFrame
 	echoFrame
-	// brokenStream is a TCP stream in which the next frame can no longer be found.
-	brokenStream
 )
 
 // A frame is what a framing found in input[start:end].
@@ -103,6 +101,9 @@ type framing struct {
 	packager func() (goburrow.Packager, *byte)
 	// find gives the first whole frame. sent is the latest request.
 	find func(input, sent []byte) frame
+	// holdsDamaged tells whether input, which has no frame, has what was the reply to
+	// the request, so that no better one is on its way.
+	holdsDamaged func(input []byte, r request) bool
 	// length is that of a frame with so many bytes of unit id, function and data.
 	length func(body int) int
 }

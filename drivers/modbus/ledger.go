@@ -1,8 +1,12 @@
 package modbus
 
-import "slices"
+import (
+	"slices"
+	"time"
+)
 
-// longestLedger bounds what is remembered of a unit that is switched off.
+// longestLedger bounds what is remembered of a unit that is switched off. One that
+// has been silent for that long is heard out when it returns: see link.hearOut.
 const longestLedger = 12
 
 // A ledger lists the requests that one unit may yet answer, oldest first.
@@ -15,22 +19,68 @@ const longestLedger = 12
 type ledger []request
 
 func (l *ledger) add(r request) {
-	if len(*l) == longestLedger {
+	if len(*l) >= longestLedger {
 		*l = slices.Delete(*l, 0, 1)
 	}
 	*l = append(*l, r)
 }
 
-// strike removes what a reply rules out, and tells whether the reply was owed.
-func (l *ledger) strike(reply shape) bool {
-	at := slices.IndexFunc(*l, reply.fits)
-	*l = slices.Delete(*l, 0, at+1)
-	return at >= 0
-}
-
 // confuses tells whether a reply that holds other registers could pass for r's.
 func (l ledger) confuses(r request) bool {
 	return slices.ContainsFunc(l, func(owed request) bool { return owed.shape() == r.shape() && owed != r })
+}
+
+// A peer is what is known of one unit.
+type peer struct {
+	owed ledger
+	// skipped holds the requests that were ruled out, though no reply to them was seen.
+	// A gateway that does not keep order could still send one: see link.listenForSkipped.
+	skipped   ledger
+	skippedAt time.Time
+	// reinstated counts the times that such a reply did come.
+	reinstated int
+	// answersMarker tells of each marker that was tried whether it ever got a reply.
+	answersMarker map[request]bool
+
+	// silences counts requests since its last frame.
+	silences int
+	// away is set when it has been silent for long enough to have a backlog.
+	away bool
+	// cutShort is set when it last had less than the timeout to answer in, and slow
+	// when it then answered after all.
+	cutShort, slow bool
+	// lateAt is when it last answered after being given up on.
+	lateAt time.Time
+	// latency is how long its last answer took, beyond the time on the wire.
+	latency time.Duration
+}
+
+// strike removes what a reply rules out, and tells whether the reply was owed.
+func (p *peer) strike(reply shape) bool {
+	if at := slices.IndexFunc(p.skipped, reply.fits); at >= 0 && !slices.ContainsFunc(p.owed, reply.fits) {
+		// It was ruled out too soon, and so may those after it have been.
+		p.owed, p.skipped = slices.Concat(p.skipped[at:], p.owed), p.skipped[:at]
+		p.reinstated++
+	}
+	at := slices.IndexFunc(p.owed, reply.fits)
+	if at < 0 {
+		return false
+	}
+	if _, isMarker := p.answersMarker[p.owed[at]]; isMarker {
+		p.answersMarker[p.owed[at]] = true
+	}
+	p.skip(at)
+	p.owed = slices.Delete(p.owed, 0, 1)
+	return true
+}
+
+// skip rules out the n oldest requests.
+func (p *peer) skip(n int) {
+	for _, r := range p.owed[:n] {
+		p.skipped.add(r)
+		p.skippedAt = time.Now()
+	}
+	p.owed = slices.Delete(p.owed, 0, n)
 }
 
 // marker is a read whose reply cannot pass for r's. Its data is not used, and an

@@ -18,6 +18,8 @@ const (
 	adapterDelay = 40 * time.Millisecond
 	// backlogQuiet is the silence that shows a unit to have no more old replies to send.
 	backlogQuiet = 150 * time.Millisecond
+	// doubtFor is how long a reply that was ruled out is still listened for.
+	doubtFor = 2 * time.Second
 )
 
 // A link reads registers over one connection at a time. What it knows of each unit
@@ -26,19 +28,6 @@ type link struct {
 	*transport
 	client goburrow.Client
 	unitID *byte // where client takes it from
-}
-
-// A peer is what is known of one unit.
-type peer struct {
-	owed ledger
-	// silences and lostMarkers count requests since its last frame.
-	silences, lostMarkers int
-	// away is set when it has been silent for long enough to have a backlog.
-	away bool
-	// late is set by a reply after its timeout, until the next request ends.
-	late bool
-	// latency is how long its last answer took, beyond the time on the wire.
-	latency time.Duration
 }
 
 func newLink(bus config.Bus, clock drivers.Clock, count *port.Counter) *link {
@@ -60,9 +49,6 @@ func (l *link) attach(conn port.Conn) error {
 			return err
 		}
 	}
-	if l.numbered() {
-		return nil
-	}
 	_, err := l.awaitSilence(adapterDelay)
 	return err
 }
@@ -72,42 +58,63 @@ func (l *link) attach(conn port.Conn) error {
 // The error is a *failure if the connection can still be used.
 func (l *link) read(r request, limit int, patience time.Duration) ([]byte, error) {
 	p := &l.peers[r.unit]
-	for p.owed.confuses(r) {
-		if err := l.mark(r, limit, patience); err != nil {
-			return nil, err
+	for {
+		for p.owed.confuses(r) {
+			if err := l.mark(r, limit, patience); err != nil {
+				return nil, err
+			}
 		}
+		wasAway, usual, reinstated := p.away, p.latency, p.reinstated
+		data, err := l.exchange(r, patience)
+		if err == nil && p.skipped.confuses(r) {
+			err = l.listenForSkipped(r, max(usual, p.latency))
+		}
+		if !answered(err) || !wasAway && p.reinstated == reinstated {
+			return data, err
+		}
+		// That answer may be an old one.
 	}
-	wasAway := p.away
-	data, err := l.exchange(r, patience)
-	if wasAway && answered(err) {
-		return l.read(r, limit, patience) // that answer may be an old one
+}
+
+// listenForSkipped waits for a second reply to r, which would show that one of the
+// two was a skipped request's, out of its order.
+func (l *link) listenForSkipped(r request, latency time.Duration) error {
+	const margin = 10 * time.Millisecond
+	_, err := l.awaitSilence(l.pace.gap + latency + time.Duration(l.framing.replyLength(r.count))*l.pace.char + margin)
+	if p := &l.peers[r.unit]; time.Since(p.skippedAt) > doubtFor {
+		p.skipped = p.skipped[:0]
 	}
-	return data, err
+	return err
 }
 
 // mark has the unit answer a marker, to rule out older replies: see ledger.
 func (l *link) mark(r request, limit int, patience time.Duration) error {
-	p := &l.peers[r.unit]
-	// Some units ignore a read that they should refuse, and so ignore markers.
-	suspect := p.lostMarkers >= 2
-	if suspect {
-		p.lostMarkers = 0
+	p, m := &l.peers[r.unit], marker(r, limit)
+	answers, tried := p.answersMarker[m]
+	if !tried {
+		if p.answersMarker == nil {
+			p.answersMarker = map[request]bool{}
+		}
+		p.answersMarker[m] = false
+	}
+	// Some units ignore a read that they should refuse, and so ignore markers. With
+	// those, it has to do that they answer once, and then have no more to say.
+	ignored := tried && !answers
+	if ignored {
 		if _, err := l.exchange(r, patience); !answered(err) {
 			return err
 		}
 		patience = l.bus.Timeout
 	}
-	m := marker(r, limit)
 	_, err := l.exchange(m, patience)
 	switch {
 	case answered(err):
+		p.answersMarker[m] = true
 		return nil
-	case suspect && isSilence(err) && p.silences == 1:
-		// It is there, and has had nothing more to say for a whole timeout.
-		p.owed = ledger{m}
+	case ignored && isSilence(err) && p.silences == 1:
+		p.skip(len(p.owed))
 		return nil
 	}
-	p.lostMarkers++
 	return err
 }
 
@@ -128,14 +135,24 @@ func (l *link) exchange(r request, patience time.Duration) (data []byte, err err
 		l.count.Frame()
 	}
 	p := &l.peers[r.unit]
-	p.late = false
+	p.slow = false
 	if p.away && answered(err) {
-		p.away = false
-		if _, err := l.awaitSilence(min(backlogQuiet, l.bus.Timeout)); err != nil {
+		if err := l.hearOut(r.unit); err != nil {
 			return nil, err
 		}
 	}
 	return data, err
+}
+
+// hearOut lets a unit that was silent send the replies that it has saved up.
+func (l *link) hearOut(unit byte) error {
+	p := &l.peers[unit]
+	silent, err := l.awaitSilence(min(max(backlogQuiet, p.latency*5/4), l.bus.Timeout))
+	if p.away = !silent; err == nil && !silent {
+		p.lateAt = time.Now()
+		return l.silence(unit)
+	}
+	return err
 }
 
 // seemsDead tells a socket whose other end may have lost power. TCP would take

@@ -62,10 +62,13 @@ func (in *instrument) Run(ctx context.Context, emit func(drivers.Sample)) {
 	}
 	port.Keep(ctx, settingsOf(in.link.bus), &in.count,
 		func(conn port.Conn) error { return in.poll(ctx, conn, emit) },
-		func(fault *drivers.Fault) {
-			in.emitFault(in.channels, fault, emit)
-			in.restart()
-		})
+		func(fault *drivers.Fault) { in.lost(fault, emit) })
+}
+
+// lost follows the loss of the connection, and each failure to open it.
+func (in *instrument) lost(fault *drivers.Fault, emit func(drivers.Sample)) {
+	in.emitFault(in.channels, fault, emit)
+	in.restart()
 }
 
 // poll reads until the connection fails, or should be opened afresh.

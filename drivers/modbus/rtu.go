@@ -14,8 +14,9 @@ var rtuFraming = framing{
 		handler := goburrow.NewRTUClientHandler("")
 		return handler, &handler.SlaveId
 	},
-	find:   findRTU,
-	length: func(body int) int { return body + crcLength },
+	find:         findRTU,
+	holdsDamaged: holdsDamagedRTU,
+	length:       func(body int) int { return body + crcLength },
 }
 
 // findRTU goes by length and CRC, never by silence: a USB adapter holds bytes back
@@ -52,15 +53,20 @@ func hidesAnother(frameAndByte []byte) bool {
 	return false
 }
 
-// holdsDamagedReply tells whether input has the beginning and the length of the
-// reply to r, so that no better one is on its way.
-func holdsDamagedReply(input []byte, r request) bool {
-	size := 2 * r.count
-	if r.first>>8 == size {
+// holdsDamagedRTU looks for the reply's length, with either its head or a CRC that
+// would be right under that head.
+func holdsDamagedRTU(input []byte, r request) bool {
+	head := []byte{r.unit, r.function, byte(2 * r.count)}
+	if r.first>>8 == 2*r.count {
 		return false // the request begins alike, and this may be its echo
 	}
-	at := bytes.Index(input, []byte{r.unit, r.function, byte(size)})
-	return at >= 0 && len(input)-at >= 3+size+crcLength
+	length, headSum := len(head)+2*r.count+crcLength, crc(head)
+	for start := 0; start+length <= len(input); start++ {
+		if rest := input[start : start+length]; bytes.HasPrefix(rest, head) || extendCRC(headSum, rest[len(head):]) == 0 {
+			return true
+		}
+	}
+	return false
 }
 
 var crcTable = func() (table [256]uint16) {
@@ -76,8 +82,9 @@ var crcTable = func() (table [256]uint16) {
 
 // crc is CRC-16/MODBUS, which is zero over a frame that ends in its own. goburrow
 // does not export its own, and checks the frame again.
-func crc(data []byte) uint16 {
-	sum := uint16(0xFFFF)
+func crc(data []byte) uint16 { return extendCRC(0xFFFF, data) }
+
+func extendCRC(sum uint16, data []byte) uint16 {
 	for _, b := range data {
 		sum = sum>>8 ^ crcTable[byte(sum)^b]
 	}

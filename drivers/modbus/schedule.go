@@ -124,7 +124,7 @@ func refusedPause(j *job) time.Duration {
 // that is failing while others wait for the line.
 func (s *schedule) patience(j *job, p *peer) time.Duration {
 	u := s.units[j.unit()]
-	if j.strikes+u.strikes == 0 || len(s.jobs) == 1 || p.late {
+	if j.strikes+u.strikes == 0 || len(s.jobs) == 1 || p.slow {
 		return s.timeout
 	}
 	if time.Now().After(j.nextFullTry) && time.Now().After(u.nextFullTry) {

@@ -1,6 +1,7 @@
 package modbus
 
 import (
+	"bytes"
 	"encoding/binary"
 
 	goburrow "github.com/goburrow/modbus"
@@ -14,24 +15,32 @@ var tcpFraming = framing{
 		handler := goburrow.NewTCPClientHandler("")
 		return handler, &handler.SlaveId
 	},
-	find:   findTCP,
-	length: func(body int) int { return tcpHead + body },
+	find:         findTCP,
+	holdsDamaged: func([]byte, request) bool { return false },
+	length:       func(body int) int { return tcpHead + body },
 }
 
-// findTCP never skips a byte: with no checksum, a frame is known only by its place.
-func findTCP(input, _ []byte) frame {
-	if len(input) < tcpHead+3 {
-		return frame{}
+// findTCP knows a frame by a head that agrees with itself. There is no checksum, so
+// it never looks inside a frame that has begun.
+func findTCP(input, sent []byte) frame {
+	for start := 0; start+tcpHead+3 <= len(input); start++ {
+		rest := input[start:]
+		if len(sent) > 0 && bytes.HasPrefix(rest, sent) {
+			return frame{kind: echoFrame, start: start, end: start + len(sent)}
+		}
+		protocol, declared := binary.BigEndian.Uint16(rest[2:]), int(binary.BigEndian.Uint16(rest[4:]))
+		s, length, ok := shapeOf(rest[tcpHead:])
+		const mostPadding = 8 // after an exception code
+		padded := s.count == 0 && declared > length && declared <= length+mostPadding
+		switch {
+		case !ok || protocol != 0 || declared != length && !padded:
+			continue
+		case len(rest) < tcpHead+declared:
+			return frame{}
+		}
+		return frame{kind: replyFrame, start: start, end: start + tcpHead + declared, shape: s}
 	}
-	protocol, declared := binary.BigEndian.Uint16(input[2:]), binary.BigEndian.Uint16(input[4:])
-	s, length, ok := shapeOf(input[tcpHead:])
-	switch {
-	case !ok || protocol != 0 || int(declared) != length:
-		return frame{kind: brokenStream}
-	case len(input) < tcpHead+length:
-		return frame{}
-	}
-	return frame{kind: replyFrame, end: tcpHead + length, shape: s}
+	return frame{}
 }
 
 func sameTransaction(reply, sent []byte) bool {

@@ -40,6 +40,8 @@ type transport struct {
 	unheard      int
 	unheardSince time.Time
 	chatter      chatter
+	// wrongLength is set when the unit has answered the request with too many or too few registers.
+	wrongLength bool
 }
 
 // numbered tells whether replies carry their request's transaction id.
@@ -56,6 +58,7 @@ func (t *transport) Send(adu []byte) ([]byte, error) {
 	if !silent {
 		return nil, t.garbage(t.request.unit)
 	}
+	t.wrongLength = false
 	if !t.numbered() {
 		t.peers[t.request.unit].owed.add(t.request)
 	}
@@ -74,22 +77,19 @@ func (t *transport) Send(adu []byte) ([]byte, error) {
 // awaitSilence deals with what comes unasked until nothing has for quiet. It gives
 // up on a line that stays busy for a timeout more than that.
 func (t *transport) awaitSilence(quiet time.Duration) (silent bool, err error) {
-	if t.numbered() && quiet == 0 {
-		return true, nil // what is late is known by its number, whenever it is read
-	}
 	limit := time.Now().Add(quiet + t.bus.Timeout)
 	for {
-		if _, err := t.takeFrames(false); err != nil {
-			return false, err
-		}
-		got, err := t.receive(t.lastByte.Add(quiet))
-		if err != nil {
-			return false, err
+		t.takeFrames(false)
+		got := false
+		// What is late on TCP is known by its number, whenever it is read.
+		if quiet > 0 || !t.numbered() {
+			if got, err = t.receive(t.lastByte.Add(quiet)); err != nil {
+				return false, err
+			}
 		}
 		if !got || time.Now().After(limit) {
-			if !t.numbered() {
-				t.discard(len(t.input))
-			}
+			t.takeFrames(false)
+			t.discard(len(t.input))
 			return !got, nil
 		}
 	}
@@ -101,7 +101,7 @@ func (t *transport) awaitReply(soonest time.Time) ([]byte, error) {
 	timeout := soonest.Add(t.patience)
 	for {
 		deadline := timeout
-		damaged := t.isRTU() && holdsDamagedReply(t.input, t.request)
+		damaged := t.framing.holdsDamaged(t.input, t.request)
 		if early := t.lastByte.Add(adapterDelay); damaged && early.Before(timeout) {
 			deadline = early
 		}
@@ -109,10 +109,7 @@ func (t *transport) awaitReply(soonest time.Time) ([]byte, error) {
 		if err != nil {
 			return nil, err
 		}
-		reply, err := t.takeFrames(true)
-		switch {
-		case err != nil:
-			return nil, err
+		switch reply := t.takeFrames(true); {
 		case reply != nil:
 			p.latency = max(t.lastByte.Sub(soonest), 0)
 			t.arrived = t.lastStamp
@@ -146,22 +143,23 @@ func (t *transport) giveUp(damaged bool) error {
 	if damaged && len(p.owed) == 1 {
 		p.owed = p.owed[:0] // nothing else was owed, so that was its reply
 	}
-	garbled := false
-	if !t.numbered() {
-		// A zero or two is an RS-485 driver letting go of the line.
-		garbled = len(t.input) > 2 || len(bytes.Trim(t.input, "\x00")) > 0
-		t.discard(len(t.input))
-	}
+	// A zero or two is an RS-485 driver letting go of the line.
+	garbled := len(t.input) > 2 || len(bytes.Trim(t.input, "\x00")) > 0
+	t.discard(len(t.input))
 	if damaged {
 		return t.damage(unit)
 	}
 	if p.silences++; p.silences >= 2 && !t.numbered() {
 		p.away = true
 	}
-	if garbled || t.chatter.recent() {
+	p.cutShort = t.patience < t.bus.Timeout
+	switch {
+	case t.wrongLength:
+		return t.misfit(unit)
+	case garbled || t.chatter.isText():
 		return t.garbage(unit)
 	}
-	return t.silence(unit, p.late)
+	return t.silence(unit)
 }
 
 // receive adds what comes by the deadline to input, and tells whether anything did.
@@ -177,14 +175,12 @@ func (t *transport) receive(deadline time.Time) (bool, error) {
 }
 
 // takeFrames consumes whole frames: if one is awaited, as far as the reply to the request.
-func (t *transport) takeFrames(awaited bool) (reply []byte, err error) {
+func (t *transport) takeFrames(awaited bool) (reply []byte) {
 	for reply == nil {
 		f := t.framing.find(t.input, t.sent)
 		switch f.kind {
 		case noFrame:
-			return nil, nil
-		case brokenStream:
-			return nil, notModbusTCP(t.place)
+			return nil
 		case echoFrame:
 			t.count.Fault(drivers.Echo)
 		case replyFrame:
@@ -198,28 +194,32 @@ func (t *transport) takeFrames(awaited bool) (reply []byte, err error) {
 			t.chatter = chatter{}
 		}
 	}
-	return reply, nil
+	return reply
 }
 
 // file notes a reply against its unit, and tells whether it is the one awaited.
 func (t *transport) file(s shape, adu []byte, awaited bool) bool {
 	p := &t.peers[s.unit]
-	p.silences, p.lostMarkers = 0, 0
-	wanted := awaited && s.fits(t.request)
-	owed := p.owed.strike(s)
+	p.silences = 0
+	wanted, owed := awaited && s.fits(t.request), p.strike(s)
 	if t.numbered() {
 		owed = !sameTransaction(adu, t.sent)
 		wanted = wanted && !owed
 	}
+	if wanted {
+		return true
+	}
 	switch {
-	case wanted:
-	case owed || t.sent == nil:
-		p.late = p.late || t.sent != nil
+	case t.sent == nil:
+		t.count.Fault(drivers.LateReply)
+	case owed:
+		p.slow, p.lateAt = p.cutShort, time.Now()
 		t.count.Fault(drivers.LateReply)
 	default:
+		t.wrongLength = t.wrongLength || s.unit == t.request.unit && s.function == t.request.function
 		t.count.Fault(drivers.ForeignFrame)
 	}
-	return wanted
+	return false
 }
 
 // discard drops the first n bytes of input, which belong to no frame.
