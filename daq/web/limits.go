@@ -1,17 +1,21 @@
 package web
 
 import (
+	"context"
+	"crypto/tls"
+	"net"
 	"net/http"
 	"time"
 )
 
 // Limits, each far above what a class needs.
 const (
-	maxBodyBytes   = 64 << 10
-	maxHeaderBytes = 16 << 10
-	maxConnections = 256
-	maxStreams     = 128
-	maxDownloads   = 8
+	maxBodyBytes    = 64 << 10
+	maxHeaderBytes  = 16 << 10
+	sendBufferBytes = 64 << 10
+	maxConnections  = 256
+	maxStreams      = 128
+	maxDownloads    = 8
 
 	headerTimeout  = 5 * time.Second
 	requestTimeout = 15 * time.Second
@@ -29,7 +33,19 @@ func newBoundedServer(routes http.Handler) *http.Server {
 		IdleTimeout:       idleTimeout,
 		MaxHeaderBytes:    maxHeaderBytes,
 		ConnState:         newConnectionLimit(maxConnections).track,
+		ConnContext:       shrinkSendBuffer,
 	}
+}
+
+// shrinkSendBuffer keeps the system from queueing megabytes of old events for a stalled page.
+func shrinkSendBuffer(ctx context.Context, conn net.Conn) context.Context {
+	if secure, ok := conn.(*tls.Conn); ok {
+		conn = secure.NetConn()
+	}
+	if tcp, ok := conn.(*net.TCPConn); ok {
+		_ = tcp.SetWriteBuffer(sendBufferBytes) // the default works too
+	}
+	return ctx
 }
 
 // dropStalled ends a response whose client has taken nothing for stallTimeout.

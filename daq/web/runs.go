@@ -1,0 +1,176 @@
+package web
+
+import (
+	"fmt"
+	"math"
+	"net/http"
+	"slices"
+	"strconv"
+	"time"
+
+	"golang.org/x/text/language"
+	"golang.org/x/text/search"
+
+	"pumpdaq/daq"
+	"pumpdaq/daq/derive"
+	"pumpdaq/daq/store"
+)
+
+// runID reads the run that a path names: an id, or "latest".
+func (s *server) runID(r *http.Request) (uint64, error) {
+	name := r.PathValue("run")
+	if id, err := strconv.ParseUint(name, 10, 64); err == nil {
+		return id, nil
+	}
+	if name != "latest" {
+		return 0, refuse(http.StatusNotFound, "there is no run %q; give a number from /api/v1/runs, or latest", name)
+	}
+	return store.Resolve(s.Engine.Store(), name)
+}
+
+func (s *server) run(r *http.Request) (*derive.Run, error) {
+	id, err := s.runID(r)
+	if err != nil {
+		return nil, err
+	}
+	return s.Engine.GetRun(id)
+}
+
+func (s *server) getRun(w http.ResponseWriter, r *http.Request) error {
+	run, err := s.run(r)
+	if err != nil {
+		return err
+	}
+	return reply(w, http.StatusOK, run)
+}
+
+// A runSummary has the keys of a run, as far as they are known without deriving it.
+type runSummary struct {
+	ID         uint64    `json:"id"`
+	Label      string    `json:"label"`
+	Rig        string    `json:"rig"`
+	Started    time.Time `json:"started"`
+	Finished   bool      `json:"finished"`
+	Simulated  bool      `json:"simulated"`
+	PointCount int       `json:"point_count"`
+}
+
+// listRuns gives the newest first. A search ignores case and accents.
+func (s *server) listRuns(w http.ResponseWriter, r *http.Request) error {
+	q := newQuery(r)
+	label, limit := q.text("label"), int(q.number("limit", math.MaxInt32, 1, math.MaxInt32))
+	if err := q.done(); err != nil {
+		return err
+	}
+	runs, err := s.Engine.Store().Runs()
+	if err != nil {
+		return err
+	}
+	pattern, found := search.New(language.Und, search.Loose).CompileString(label), []runSummary{}
+	for _, run := range slices.Backward(runs) {
+		if start, _ := pattern.IndexString(run.Label); len(found) < limit && (label == "" || start >= 0) {
+			found = append(found, runSummary{run.ID, run.Label, run.RigName, run.Started, !run.Open, run.Simulated, run.Points})
+		}
+	}
+	return reply(w, http.StatusOK, found)
+}
+
+func (s *server) startRun(w http.ResponseWriter, r *http.Request) error {
+	body, err := readBody[struct {
+		Label string `json:"label"`
+	}](r)
+	if err != nil {
+		return err
+	}
+	run, err := s.Engine.StartRun(body.Label)
+	if err != nil {
+		return err
+	}
+	w.Header().Set("Location", fmt.Sprintf("/api/v1/runs/%d", run.ID))
+	return reply(w, http.StatusCreated, run)
+}
+
+// readChange gives the run that a request names, and its body.
+func readChange[T any](s *server, r *http.Request) (id uint64, body T, err error) {
+	if id, err = s.runID(r); err == nil {
+		body, err = readBody[T](r)
+	}
+	return id, body, err
+}
+
+// changeRun makes a route of an engine's method, which answers with the run as it then is.
+func changeRun[T any](s *server, change func(run uint64, body T) error) handler {
+	return func(w http.ResponseWriter, r *http.Request) error {
+		id, body, err := readChange[T](s, r)
+		if err != nil {
+			return err
+		}
+		if err := change(id, body); err != nil {
+			return err
+		}
+		return s.getRun(w, r)
+	}
+}
+
+func changePoint[T any](s *server, change func(run uint64, point int, body T) error) handler {
+	return func(w http.ResponseWriter, r *http.Request) error {
+		point, err := strconv.Atoi(r.PathValue("point"))
+		if err != nil || point < 1 {
+			return refuse(http.StatusNotFound, "there is no point %q; points are numbered from 1", r.PathValue("point"))
+		}
+		return changeRun(s, func(run uint64, body T) error { return change(run, point, body) })(w, r)
+	}
+}
+
+func (s *server) finish(run uint64, _ struct{}) error {
+	_, err := s.Engine.FinishRun(run)
+	return err
+}
+
+type restoration struct {
+	Trial int `json:"trial"`
+}
+
+func (s *server) restore(run uint64, point int, body restoration) error {
+	return s.Engine.Restore(run, point, body.Trial)
+}
+
+// takePoint answers 201 with the point if that is stored already, and else 202 with the capture.
+func (s *server) takePoint(w http.ResponseWriter, r *http.Request) error {
+	id, request, err := readChange[daq.PointRequest](s, r)
+	if err != nil {
+		return err
+	}
+	if s.Simulator != nil && s.Engine.Status().Capture == nil {
+		s.Simulator.StartOver() // as a student would, so that the first fill is a whole one
+	}
+	point, capture, err := s.Engine.Capture(id, request)
+	if err != nil {
+		return err
+	}
+	if point == 0 {
+		return reply(w, http.StatusAccepted, capture)
+	}
+	run, err := s.Engine.GetRun(id)
+	if err != nil {
+		return err
+	}
+	// A repaired store may have lost points, so a number is no index.
+	index := slices.IndexFunc(run.Details, func(d derive.Detail) bool { return d.Point == point })
+	if index < 0 {
+		return fmt.Errorf("point %d was stored, but cannot be read back", point)
+	}
+	return reply(w, http.StatusCreated, run.Points[index])
+}
+
+// tellCapture answers with the status, in which the capture may have ended.
+func (s *server) tellCapture(w http.ResponseWriter, r *http.Request) error {
+	id, input, err := readChange[daq.CaptureInput](s, r)
+	if err != nil {
+		return err
+	}
+	if err := s.Engine.Tell(id, input); err != nil {
+		return err
+	}
+	return s.getStatus(w, r)
+}

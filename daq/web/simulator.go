@@ -1,0 +1,57 @@
+package web
+
+import (
+	"net/http"
+
+	"pumpdaq/drivers/sim"
+)
+
+type simulatorBody struct {
+	Controls sim.Controls `json:"controls"`
+	// State holds the true values, to compare the instruments with.
+	State  sim.State       `json:"state"`
+	Faults []sim.FaultInfo `json:"faults"`
+	Plan   []sim.Setting   `json:"plan"`
+}
+
+// A controlsChange is sim.Controls with every part optional.
+type controlsChange struct {
+	SpeedRPM    *float64         `json:"speed_rpm"`
+	Valve       *float64         `json:"valve"`
+	Arrangement *sim.Arrangement `json:"arrangement"`
+	Tank        *sim.TankMode    `json:"tank"`
+	KnownMassKg *float64         `json:"known_mass_kg"`
+	ZeroOffsetV *float64         `json:"zero_offset_v"`
+	Faults      *[]sim.Fault     `json:"faults"`
+}
+
+func (c controlsChange) apply(controls *sim.Controls) {
+	setIfGiven(&controls.SpeedRPM, c.SpeedRPM)
+	setIfGiven(&controls.Valve, c.Valve)
+	setIfGiven(&controls.Arrangement, c.Arrangement)
+	setIfGiven(&controls.Tank, c.Tank)
+	setIfGiven(&controls.KnownMassKg, c.KnownMassKg)
+	setIfGiven(&controls.ZeroOffsetV, c.ZeroOffsetV)
+	setIfGiven(&controls.Faults, c.Faults)
+}
+
+func setIfGiven[T any](control, given *T) {
+	if given != nil {
+		*control = *given
+	}
+}
+
+func (s *server) getSimulator(w http.ResponseWriter, _ *http.Request) error {
+	return reply(w, http.StatusOK, simulatorBody{s.Simulator.Controls(), s.Simulator.State(), sim.Faults(), sim.Plan()})
+}
+
+func (s *server) setSimulator(w http.ResponseWriter, r *http.Request) error {
+	change, err := readBody[controlsChange](r)
+	if err != nil {
+		return err
+	}
+	if err := s.Simulator.Update(change.apply); err != nil {
+		return refuse(http.StatusBadRequest, "%v", err)
+	}
+	return s.getSimulator(w, r)
+}
