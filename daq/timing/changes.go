@@ -15,6 +15,8 @@ const (
 	// straightness is the RMS departure from a line, as a share of the rise, that is
 	// too slight to flag. A flow that changes by 0.4 % halfway makes this much.
 	straightness = 3e-4
+	// A scale slower than this, in seconds a reading, can show slosh as a slow swing.
+	aliasing = 0.3
 )
 
 // A change is a step or a bend that the model lacks.
@@ -65,7 +67,11 @@ func (f *fit) absorbed(b []float64) float64 {
 
 // tolerance is the mean square departure from a line that is too slight to flag.
 func (f *fit) tolerance() float64 {
-	return math.Pow(max(straightness*f.slope()*f.duration(), f.resolution()/3), 2)
+	departure := straightness * f.slope() * f.duration()
+	if f.period() > aliasing {
+		departure *= 6
+	}
+	return math.Pow(max(departure, f.resolution()/3), 2)
 }
 
 // matters reports whether a change is both beyond the noise and large enough to care about.
@@ -96,8 +102,14 @@ func (f *fit) isSharp(step change) bool {
 
 // wanders reports a flow that swings to and fro, which no single bend describes.
 func (f *fit) wanders() bool {
+	if f.used < 2*fewSamples {
+		return false
+	}
+	variance, _ := spread(f.keptResiduals())
 	power := f.slowPower()
-	return f.used >= 2*fewSamples && power > certain*f.scatter && power*slowWaves > 4*f.tolerance()*float64(f.used)
+	size := power * slowWaves / float64(f.used) / f.tolerance()
+	// A large swing raises the scatter too, but lies mostly in the slow waves.
+	return size > 4 && power > certain*f.scatter || size > 50 && power*slowWaves > 0.7*variance*float64(f.used)
 }
 
 // partSlopes is the slope in each of up to six equal parts, free of steps and slosh.

@@ -166,3 +166,11 @@ func (f *fit) kept(yield func(t, residual float64) bool) {
 		}
 	}
 }
+
+func (f *fit) keptResiduals() []float64 {
+	residuals := make([]float64, 0, f.used)
+	for _, r := range f.kept {
+		residuals = append(residuals, r)
+	}
+	return residuals
+}

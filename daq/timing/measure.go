@@ -8,7 +8,7 @@ import (
 const (
 	// Times in seconds.
 	shortestRise = 2.5
-	opening      = 1.0 // for the jet's force and the scale's filter to settle
+	opening      = 1.2 // for the jet's force and the scale's filter to settle
 
 	// Masses as shares of the target.
 	leastGain = 0.05
@@ -24,7 +24,10 @@ func (tm *Timer) measure(run series) (Fill, bool) {
 	if len(run) < 3 || run.duration() < shortestRise {
 		return Fill{}, false
 	}
-	f, ok := fitRise(steadyPart(run, tm.chord()).conversions(), tm.rate, run[0].t+tm.chord()+tm.target/tm.rate)
+	steady := steadyPart(run, tm.chord())
+	early := steady.trend(steady[0].t, steady[0].t+steady.duration()/3).median
+	full := run[0].t + tm.chord() + tm.target/max(min(early, tm.rate), 0)
+	f, ok := fitRise(steady.conversions(), tm.rate, full)
 	if !ok || !(f.slope() > 0) {
 		return Fill{}, false
 	}
@@ -35,7 +38,7 @@ func (tm *Timer) measure(run series) (Fill, bool) {
 		u95 = max(u95, (slices.Max(parts)-slices.Min(parts))/2)
 	}
 	gained := gain(run, f.series, flow)
-	if gained < leastGain*tm.target || math.IsNaN(u95) || (u95 > flow && gained < tm.target/2) {
+	if gained < leastGain*tm.target || math.IsNaN(u95) || (u95 > flow/4 && gained < tm.target/2) {
 		return Fill{}, false
 	}
 	if gained < nearlyAll*tm.target {

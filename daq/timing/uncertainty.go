@@ -12,17 +12,13 @@ const slowWaves = 8
 // u95 is the slope's uncertainty at 95 %: that of least squares, widened when the
 // residuals are correlated, as behind a scale's filter.
 func (f *fit) u95() float64 {
-	residuals := make([]float64, 0, f.used)
-	for _, r := range f.kept {
-		residuals = append(residuals, r)
-	}
 	freedom := float64(f.used - f.terms())
-	variance, inflation := spread(residuals)
+	variance, inflation := spread(f.keptResiduals())
 	variance = max(variance*float64(f.used)/freedom, f.resolution()*f.resolution()/12) * inflation
 	freedom = max(freedom/inflation, 1)
-	// White noise passes this test once in 40 fills.
-	if slow := f.slowPower(); f.used >= 2*fewSamples && slow > 2.2*variance {
-		variance, freedom = slow, slowWaves
+	// White noise has twice its variance in the slow waves once in 25 fills.
+	if slow := f.slowPower(); f.used >= fewSamples && (slow > 2*variance || inflation > 1.5) {
+		variance, freedom = max(slow, variance), min(freedom, slowWaves)
 	}
 	student := distuv.StudentsT{Sigma: 1, Nu: freedom}.Quantile(0.975)
 	// No scale is better than a part in a million, even if its readings lie on a line.
