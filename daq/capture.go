@@ -42,7 +42,6 @@ type capture struct {
 
 	timer    *timing.Timer
 	cursor   uint64
-	fedFrom  time.Duration
 	lastFed  time.Duration
 	measured bool
 	saving   bool
@@ -91,7 +90,7 @@ func (c *capture) begin(now, since time.Duration) {
 }
 
 func (c *capture) restartTimer(from time.Duration) {
-	c.timer, c.fedFrom = timing.New(c.rig.Fill.Mass), from
+	c.timer = timing.New(c.rig.Fill.Mass)
 	c.cursor = c.board.Channel(config.RoleMass).Cursor(from)
 }
 
@@ -105,9 +104,7 @@ func (c *capture) averageProgress(now time.Duration) float64 {
 const (
 	// A fill survives a shorter silence of the scale, with a gap in it.
 	longestSilence = 10 * time.Second
-	// A rise that began within joinTime of the timer's start may be the tail of an earlier
-	// fill, and is no trial unless it gains tailShare of the target.
-	joinTime  = 4 * time.Second
+	// The tail of a fill that began before the capture is no trial, unless it gains this share of the target.
 	tailShare = 0.25
 )
 
@@ -118,7 +115,6 @@ func (c *capture) nextFill(now time.Duration) (timing.Fill, bool) {
 		sample, more := scale.Next(&c.cursor)
 		var fill timing.Fill
 		var found bool
-		fedFrom := c.fedFrom
 		switch {
 		case more && sample.OK:
 			c.lastFed = sample.At
@@ -131,7 +127,7 @@ func (c *capture) nextFill(now time.Duration) (timing.Fill, bool) {
 		default:
 			return timing.Fill{}, false
 		}
-		if found && (fill.Start-fedFrom > joinTime || fill.Gained >= tailShare*c.rig.Fill.Mass) {
+		if found && (!fill.Joined || fill.Gained >= tailShare*c.rig.Fill.Mass) {
 			return fill, true
 		}
 	}
