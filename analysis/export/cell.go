@@ -1,7 +1,6 @@
 package export
 
 import (
-	"strconv"
 	"strings"
 
 	"pumpdaq/analysis"
@@ -65,11 +64,8 @@ func list(items []string) cell { return cell{kind: listCell, list: items} }
 func rounded(s string) cell    { return cell{kind: roundedCell, text: s} }
 
 func (c *cell) appendNumber(buf []byte, decimalComma bool) []byte {
-	if whole := int64(c.number); float64(whole) == c.number && whole > -1e10 && whole < 1e10 {
-		return strconv.AppendInt(buf, whole, 10)
-	}
 	start := len(buf)
-	buf = strconv.AppendFloat(buf, c.number, 'g', c.digits, 64)
+	buf = appendNumber(buf, c.number, c.digits)
 	for i := start; decimalComma && i < len(buf); i++ {
 		if buf[i] == '.' {
 			buf[i] = ','

@@ -77,13 +77,20 @@ func (c *csvWriter) appendRow(row []cell) {
 	c.buf = append(buf, '\n')
 }
 
+var needsQuotes = func() (table [256]bool) {
+	for b := range table {
+		table[b] = b < ' ' || b == '"' || b == ',' || b == ';'
+	}
+	return table
+}()
+
 // appendCSVText quotes text that holds any of the separators that a spreadsheet might split on.
 func appendCSVText(buf []byte, s string) []byte {
 	if looksLikeFormula(s) {
 		s = "'" + s
 	}
 	for i := range len(s) {
-		if b := s[i]; b < ' ' || b == '"' || b == ',' || b == ';' {
+		if needsQuotes[s[i]] {
 			buf = append(buf, '"')
 			buf = append(buf, strings.ReplaceAll(s, `"`, `""`)...)
 			return append(buf, '"')

@@ -2,6 +2,7 @@ package export
 
 import (
 	"io"
+	"strconv"
 	"time"
 
 	"pumpdaq/analysis"
@@ -50,8 +51,13 @@ func (s *SampleWriter) Write(sample Sample) error {
 			sample.Value, sample.Unit = u.fromSI(sample.Value), u.symbol
 		}
 	}
-	s.row[0] = text(s.stamp(sample.Time))
-	s.row[1] = exact(analysis.Some(float64(sample.Elapsed.Microseconds()) / 1e6))
+	elapsed := analysis.Some(float64(sample.Elapsed.Microseconds()) / 1e6)
+	if csv, ok := s.out.(*csvWriter); ok && !csv.decimalComma {
+		csv.buf = appendSampleCSV(s.appendStamp(csv.buf, sample.Time), elapsed, &sample)
+		return csv.flushIfFull()
+	}
+	s.row[0] = text(string(s.appendStamp(make([]byte, 0, 32), sample.Time)))
+	s.row[1] = exact(elapsed)
 	s.row[2] = text(sample.Channel)
 	s.row[3], s.row[4] = number(sample.Raw), text(sample.RawUnit)
 	s.row[5], s.row[6] = number(sample.Value), text(sample.Unit)
@@ -59,13 +65,33 @@ func (s *SampleWriter) Write(sample Sample) error {
 	return s.out.write(s.row[:])
 }
 
-// stamp is RFC 3339 in UTC, to the millisecond. The date is worked out only when the second changes.
-func (s *SampleWriter) stamp(t time.Time) string {
+// appendSampleCSV ends a row of plain CSV after its time. Making cells first would cost a quarter of the speed.
+func appendSampleCSV(buf []byte, elapsed analysis.Optional, s *Sample) []byte {
+	buf = appendOptional(append(buf, ','), elapsed, -1)
+	buf = appendCSVText(append(buf, ','), s.Channel)
+	buf = appendOptional(append(buf, ','), s.Raw, significantDigits)
+	buf = appendCSVText(append(buf, ','), s.RawUnit)
+	buf = appendOptional(append(buf, ','), s.Value, significantDigits)
+	buf = appendCSVText(append(buf, ','), s.Unit)
+	buf = appendCSVText(append(buf, ','), s.Quality)
+	buf = appendOptional(append(buf, ','), s.Counts, -1)
+	return append(strconv.AppendBool(append(buf, ','), s.Simulated), '\n')
+}
+
+func appendOptional(buf []byte, value analysis.Optional, digits int) []byte {
+	if x, ok := value.Get(); ok {
+		return appendNumber(buf, x, digits)
+	}
+	return buf
+}
+
+// appendStamp writes RFC 3339 in UTC, to the millisecond. The date is worked out only when the second changes.
+func (s *SampleWriter) appendStamp(buf []byte, t time.Time) []byte {
 	if second := t.Unix(); second != s.second || s.prefix == nil {
-		s.second, s.prefix = second, t.UTC().AppendFormat(make([]byte, 0, 32), "2006-01-02T15:04:05.")
+		s.second, s.prefix = second, t.UTC().AppendFormat(s.prefix[:0], "2006-01-02T15:04:05.")
 	}
 	ms := t.Nanosecond() / 1e6
-	return string(append(s.prefix, byte('0'+ms/100), byte('0'+ms/10%10), byte('0'+ms%10), 'Z'))
+	return append(append(buf, s.prefix...), byte('0'+ms/100), byte('0'+ms/10%10), byte('0'+ms%10), 'Z')
 }
 
 // Close writes what remains. It does not close the underlying writer.

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"io"
+	"strings"
 	"testing"
 	"time"
 )
@@ -37,6 +38,16 @@ func TestSamplesTable(t *testing.T) {
 	}
 	boiling := Sample{Time: started, Value: some(373.15), Unit: "K"}
 	wantCells(t, parseCSV(t, samplesTable(t, Options{US: true}, boiling), ',')[0], map[string]string{"value": "212", "unit": "°F"})
+}
+
+func TestPlainAndExcelCSVHaveTheSameCells(t *testing.T) {
+	odd := nthSample(1)
+	odd.Channel, odd.RawUnit, odd.Simulated = `=tap "B"`, "@V", true
+	samples := []Sample{nthSample(12345), odd, {Quality: "timeout"}}
+	excel := strings.TrimPrefix(samplesTable(t, Options{DecimalComma: true}, samples...), "\uFEFF")
+	if got, want := samplesTable(t, Options{}, samples...), strings.NewReplacer(",", ".", ";", ",").Replace(excel); got != want {
+		t.Errorf("got\n%swant\n%s", got, want)
+	}
 }
 
 func nthSample(i int) Sample {

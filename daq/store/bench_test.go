@@ -48,7 +48,7 @@ func BenchmarkSyncs(b *testing.B) {
 	b.ReportMetric(float64(l.Health().Syncs-before)/b.Elapsed().Seconds(), "syncs/s")
 }
 
-// BenchmarkOpen1000Runs has runs of 20 points and 4 minutes of samples, in 100 MB.
+// BenchmarkOpen1000Runs has runs of 20 points and 4 minutes of samples.
 func BenchmarkOpen1000Runs(b *testing.B) {
 	l := newLab(b, b.TempDir())
 	samples := labSamples(0, 1000)
