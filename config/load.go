@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"pumpdaq/config/internal/tomltree"
 )
@@ -69,11 +70,14 @@ type loader struct {
 	sections   []*section
 	problems   []Problem
 	warnings   []Problem
+
+	guessedCodePage bool
 }
 
 func parse(source Source, profileDir string) (*Rig, error) {
 	source.Name = cmp.Or(source.Name, "rig.toml")
 	l := &loader{source: source, profileDir: profileDir, profiles: map[string]*profile{}}
+	l.guessedCodePage = !utf8.ValidString(source.Text) && wideEncoding([]byte(source.Text)) == nil
 	root, text := l.document(source.Name, source.Text)
 	rig := readRig(root)
 	for _, s := range l.sections {

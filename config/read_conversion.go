@@ -79,6 +79,9 @@ func (v *conversion) read(from *value) (units.Quantity, bool) {
 	if err == nil && math.Abs(q.SI()) > 1e30 {
 		err = fmt.Errorf("%s is too large; check the number", q)
 	}
+	if err == nil && v.unsure && IsRole(v.c.Name) && !canBeSignal(unit) && !v.has("calibration") && !v.misspelt("calibration") {
+		_, err = v.c.asQuantity(unit) // wrong, whatever the signal turns out to be
+	}
 	return q, from.ok(err)
 }
 

@@ -28,7 +28,7 @@ var (
 
 func readRig(s *section) *Rig {
 	rig := &Rig{
-		Name:       s.value("name").text(""),
+		Name:       s.value("name").label(""),
 		Gravity:    s.value("gravity").quantity(units.StandardGravity, bounds{units.Acceleration, 1, 30, "9.81 m/s2"}),
 		Atmosphere: s.value("atmosphere").quantity(units.StandardAtmosphere, airPressure),
 		Fluid:      readFluid(s.child("fluid")),
@@ -185,7 +185,7 @@ func readPlan(root *section, trials int) []PlanPoint {
 		point := PlanPoint{
 			Arrangement: choice(s.value("arrangement"), Single, Single, Series, Parallel),
 			Speed:       s.value("speed").quantity(0, shaftSpeed),
-			Curve:       s.value("curve").text(""),
+			Curve:       s.value("curve").label(""),
 			Trials:      s.value("trials").integer(trials, 1, maxTrials),
 		}
 		valves := s.value("valve").items()
@@ -193,7 +193,7 @@ func readPlan(root *section, trials int) []PlanPoint {
 			plan = append(plan, point)
 		}
 		for _, valve := range valves {
-			point.Valve = valve.text("")
+			point.Valve = valve.label("")
 			if !IsClosed(point.Valve) && closest(point.Valve, []string{ValveClosed}) != "" {
 				s.warn("valve", `%q counts as a part-open valve; for shut-off, write "closed"`, point.Valve)
 			}

@@ -66,7 +66,7 @@ func (v *conversion) readSensitivity(from *value) {
 		if isElectrical(above) && !isElectrical(below) {
 			above, below, per = below, above, 1/number
 		}
-		if !isElectrical(below) && below.Dimension != units.Ratio && below.Dimension != units.Frequency {
+		if !canBeSignal(below) {
 			continue
 		}
 		if above, err = v.measure(above); err != nil {
@@ -88,6 +88,11 @@ func sensitivityError(cause error, text, example string) string {
 
 func isElectrical(u units.Unit) bool {
 	return u.Dimension == units.Voltage || u.Dimension == units.Current || u.Dimension == units.Resistance
+}
+
+// canBeSignal also admits counts, a drive's per cent, and a pulse rate.
+func canBeSignal(u units.Unit) bool {
+	return isElectrical(u) || u.Dimension == units.Ratio || u.Dimension == units.Frequency
 }
 
 func (v *conversion) readLoop(from *value) {

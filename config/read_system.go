@@ -77,7 +77,7 @@ func readSystem(s *section, atmosphere float64) *System {
 
 func readPipe(s *section, number int) Pipe {
 	pipe := Pipe{
-		Name:           s.value("name").text(fmt.Sprintf("pipe %d", number)),
+		Name:           s.value("name").label(fmt.Sprintf("pipe %d", number)),
 		Side:           choice(s.value("side"), DischargeSide, SuctionSide, DischargeSide),
 		Length:         s.required("length", `"12 m"`).quantity(0, bounds{units.Length, 0, 1e7, "12 m"}),
 		Bore:           s.required("bore", `"50 mm"`).quantity(0, bore),
@@ -98,7 +98,7 @@ func readPipe(s *section, number int) Pipe {
 
 func readFitting(s *section, number int) Fitting {
 	fitting := Fitting{
-		Name:        s.value("name").text(fmt.Sprintf("fitting %d", number)),
+		Name:        s.value("name").label(fmt.Sprintf("fitting %d", number)),
 		K:           s.value("k").number(0, 1e9),
 		LengthRatio: s.value("length_ratio").number(0, 1e9),
 		Count:       s.value("count").integer(1, 1, 1e6),

@@ -34,6 +34,11 @@ func TestFileLoadsHoweverItWasSaved(t *testing.T) {
 			wantEqual(t, rig.Name, "Prüfstand")
 			wantEqual(t, rig.Fluid, Fluid{Density: 997, Temperature: 298.15})
 			wantEqual(t, rig.Source.Text, text)
+			if guessed := name == "Windows-1252" || name == "two editors"; guessed {
+				wantError(t, Problems(rig.Warnings), "rig.toml:1: name: the file is not UTF-8")
+			} else {
+				wantEqual(t, rig.Warnings, nil)
+			}
 		})
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 	"time"
+	"unicode/utf8"
 
 	"pumpdaq/config/internal/tomltree"
 	"pumpdaq/config/units"
@@ -83,6 +84,15 @@ func (v *value) text(fallback string) string {
 		return fallback
 	}
 	return strings.TrimSpace(v.Text)
+}
+
+// label is text for people to read, which a wrong guess at the code page would garble.
+func (v *value) label(fallback string) string {
+	text := v.text(fallback)
+	if v != nil && v.section.loader.guessedCodePage && utf8.RuneCountInString(text) < len(text) {
+		v.section.warn(v.key, "the file is not UTF-8, so this was read as Windows-1252: %.80q; if that is wrong, save the file as UTF-8", text)
+	}
+	return text
 }
 
 // word is text that may not be empty.

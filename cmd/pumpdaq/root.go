@@ -24,6 +24,7 @@ head, flow, torque and efficiency with their uncertainty.`,
 		newVerifyCommand(),
 		newTokenCommand(),
 		newDecodeCommand(),
+		newExampleCommand(),
 		newVersionCommand(),
 	)
 	return root
