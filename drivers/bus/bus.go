@@ -6,8 +6,10 @@ import (
 
 	"pumpdaq/config"
 	"pumpdaq/drivers"
+	"pumpdaq/drivers/dcon"
 	"pumpdaq/drivers/modbus"
 	"pumpdaq/drivers/scale"
+	"pumpdaq/drivers/sysfs"
 )
 
 // New returns the driver for the rig's bus of that name. It does no I/O.
@@ -22,6 +24,10 @@ func New(rig *config.Rig, name string, clock drivers.Clock) (drivers.Instrument,
 		return modbus.New(*bus, channels, clock), nil
 	case bus.Protocol.IsScale():
 		return scale.New(*bus, channels, clock), nil
+	case bus.Protocol == config.DCON:
+		return dcon.New(*bus, channels, clock), nil
+	case bus.Protocol == config.Sysfs:
+		return sysfs.New(channels, clock), nil
 	}
 	return nil, fmt.Errorf("bus %q: there is no driver for protocol %q", name, bus.Protocol)
 }
