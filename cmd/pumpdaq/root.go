@@ -18,6 +18,7 @@ head, flow, torque and efficiency with their uncertainty.`,
 	root.AddCommand(
 		newRunsCommand(),
 		newAnalyzeCommand(),
+		newReportCommand(),
 		newBackupCommand(),
 		newRestoreCommand(),
 		newPruneCommand(),

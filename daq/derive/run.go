@@ -36,6 +36,7 @@ type Run struct {
 	Results []analysis.Result `json:"-"`
 
 	stretches []stretch
+	pointRigs []*config.Rig
 }
 
 // A Step is an entry of the plan. Point is the latest point taken for it, or 0.
@@ -95,6 +96,7 @@ func From(rec record.Run, mended *config.Rig) (*Run, error) {
 	for _, taken := range r.points {
 		input := taken.input(run)
 		run.Inputs = append(run.Inputs, input)
+		run.pointRigs = append(run.pointRigs, taken.rig)
 	}
 	run.Results = evaluate(r.points, run.Inputs)
 	for i, taken := range r.points {

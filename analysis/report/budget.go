@@ -1,0 +1,63 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+
+	"pumpdaq/analysis"
+	"pumpdaq/analysis/chart"
+	"pumpdaq/analysis/study"
+)
+
+func (c *chapter) writeBudgets() {
+	if !slices.ContainsFunc(c.results, func(r point) bool { return r.LargestSource() != "" }) {
+		return
+	}
+	c.topic(study.TopicUncertainty)
+	c.say("Uncertainty is carried to first order from each primary reading, and the parts add as a root sum of squares. " +
+		"Each source is given with its part and, in brackets, its share of the variance. A reading whose uncertainty the rig file does not state adds only its scatter.")
+	c.table(c.budgetTable("flow", c.unit.Flow, flowOf))
+	c.table(c.budgetTable("head", c.unit.Head, headOf))
+	c.table(c.budgetTable("shaft power", c.unit.Power, shaftPowerOf))
+	c.table(c.budgetTable("efficiency", c.unit.Efficiency, efficiencyOf))
+}
+
+func (c *chapter) budgetTable(name string, unit chart.Unit, of func(point) analysis.Estimate) *table {
+	var results []point
+	weights := map[string]float64{}
+	for _, r := range c.results {
+		if len(of(r).Budget) > 0 {
+			results = append(results, r)
+		}
+		for _, part := range of(r).Budget {
+			weights[part.Source] += part.Share
+		}
+	}
+	twoDigits := func(u95 float64) string {
+		u95 = unit.FromSI(u95)
+		if u95 < 1e-6 {
+			return digits(u95, 2)
+		}
+		return printed(fmt.Sprintf("%%.%df", max(0, 1-int(math.Floor(math.Log10(u95))))), some(u95))
+	}
+	columns := []column[point]{
+		result("Value", unit, of),
+		figures("Relative", "%", func(r point) string { return printed("%.2f", some(100*math.Abs(nan(of(r).U95)/nan(of(r).Value)))) }),
+	}
+	for _, source := range slices.SortedFunc(maps.Keys(weights), func(a, b string) int {
+		return cmp.Or(cmp.Compare(weights[b], weights[a]), cmp.Compare(a, b))
+	}) {
+		columns = append(columns, figures(source, unit.Symbol, func(r point) string {
+			for _, part := range of(r).Budget {
+				if part.Source == source {
+					return fmt.Sprintf("%s (%.0f %%)", twoDigits(part.U95), 100*part.Share)
+				}
+			}
+			return ""
+		}))
+	}
+	return tabulatePoints("The uncertainty of "+name+", by source.", results, columns...)
+}

@@ -1,0 +1,160 @@
+package report
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"pumpdaq/analysis"
+	"pumpdaq/analysis/study"
+	"pumpdaq/config"
+)
+
+// A chapter writes the part about one run or sheet.
+type chapter struct {
+	writer
+	*study.Study
+	source      Source
+	workedPoint int
+	results     []*analysis.Result
+	// styles holds each curve's place in Curves, which gives it the same look in every figure.
+	styles map[string]int
+}
+
+func newChapter(doc *document, source Source, o Options) *chapter {
+	c := &chapter{Study: study.Of(source.Rig, source.Results, o.Options), source: source, workedPoint: o.WorkedPoint, styles: map[string]int{}}
+	c.writer = writer{doc: doc, part: &part{}, simulated: source.Simulated || c.Simulated, unit: unitsFor(source.Results, o.US)}
+	for i := range source.Results {
+		c.results = append(c.results, &source.Results[i])
+	}
+	for i, curve := range c.Curves {
+		c.styles[curve.Name] = i
+	}
+	return c
+}
+
+func (c *chapter) write() {
+	c.begin()
+	c.writeFacts()
+	c.writeFindings()
+	if len(c.results) > 0 {
+		c.writePoints()
+		c.writeRemarks()
+		c.writeCurves()
+		c.writeSimilarity()
+		c.writeManufacturer()
+		c.writeCombinations()
+		c.writeSystem()
+		c.writeNPSH()
+		c.writeAcceptance()
+		c.writeBudgets()
+		c.writeWorkedPoint()
+		c.writeReadings()
+	}
+	c.writeConstants()
+	c.writeLog()
+}
+
+const dateAndTime = "2006-01-02 15:04 MST"
+
+func (c *chapter) writeFacts() {
+	c.fact("Rig", c.RigName)
+	if !c.source.Started.IsZero() {
+		c.fact("Started", c.source.Started.Format(dateAndTime))
+	}
+	c.fact("Data", c.describeData())
+	if c.source.Open {
+		c.fact("State", "The run is still open, so more points may follow.")
+	}
+	c.fact("Head", c.describeHead())
+	c.fact("Uncertainty", "Every ± is at 95 %, unless it is called a standard error.")
+}
+
+func (c *chapter) describeData() string {
+	excluded, flagged := 0, 0
+	for _, r := range c.results {
+		if r.Excluded {
+			excluded++
+		} else if len(r.Flags) > 0 {
+			flagged++
+		}
+	}
+	text := fmt.Sprintf("%s on %s; %d excluded, %d flagged", plural(len(c.results), "point"), plural(len(c.Curves), "curve"), excluded, flagged)
+	if c.simulated {
+		text = "Simulated: " + text
+	}
+	return text
+}
+
+func (c *chapter) describeHead() string {
+	pipes := c.Rig.Pipes
+	text := "Pressure head"
+	if pipes.TapHeight != 0 {
+		text += " and the height between the taps"
+	}
+	switch {
+	case pipes.Suction == 0 || pipes.Discharge == 0:
+		return text + " alone: the rig file gives no bores for the velocity head."
+	case pipes.VelocityHead == config.PerPump:
+		return text + ", plus the velocity head on each pump’s own pipes (velocity_head = “per-pump”)."
+	}
+	return text + ", plus the velocity head once, on the total flow (velocity_head = “combined”)."
+}
+
+// topics names the section on each topic of a study.
+var topics = map[study.Topic]string{
+	study.TopicFlags:        "Exclusions and flags",
+	study.TopicCurves:       "Pump curves",
+	study.TopicSimilarity:   "Similarity",
+	study.TopicManufacturer: "The maker’s data",
+	study.TopicCombinations: "Series and parallel",
+	study.TopicSystem:       "The piping system",
+	study.TopicNPSH:         "NPSH",
+	study.TopicAcceptance:   "Acceptance",
+	study.TopicUncertainty:  "Uncertainty budget",
+}
+
+func (c *chapter) topic(t study.Topic) { c.section(string(t), topics[t]) }
+
+func (c *chapter) writeFindings() {
+	c.section("findings", "Findings")
+	if len(c.results) == 0 {
+		c.say("There is no point yet, and so nothing to find.")
+		return
+	}
+	// Flags come first, as they qualify all the rest.
+	order, texts := []study.Topic{study.TopicFlags, study.TopicCurves}, map[study.Topic][]string{}
+	for _, remark := range c.Conclusions {
+		if !slices.Contains(order, remark.Topic) {
+			order = append(order, remark.Topic)
+		}
+		texts[remark.Topic] = append(texts[remark.Topic], remark.Text)
+	}
+	texts[study.TopicCurves] = append(c.describeHeadCurves(), texts[study.TopicCurves]...)
+	for _, t := range order {
+		c.list(topics[t], string(t), texts[t])
+	}
+	var omitted []string
+	for _, remark := range c.Omitted {
+		omitted = append(omitted, remark.Text)
+	}
+	c.list("What these data leave out", "", omitted)
+}
+
+// describeHeadCurves speaks for the curves that have no best-efficiency point to be concluded.
+func (c *chapter) describeHeadCurves() []string {
+	var texts []string
+	for _, curve := range c.Curves {
+		switch fit := curve.Best(); {
+		case fit == nil:
+			texts = append(texts, curve.Name+": "+strings.Join(curve.Notes, " "))
+		case curve.BestEfficiency == nil:
+			low, high := fit.Range()
+			duty := func(flow float64) string {
+				return fmt.Sprintf("%s %s at %s %s", digits(c.unit.Head.FromSI(fit.At(flow)), 3), c.unit.Head.Symbol, digits(c.unit.Flow.FromSI(flow), 3), c.unit.Flow.Symbol)
+			}
+			texts = append(texts, fmt.Sprintf("%s: the fitted head runs from %s to %s.", curve.Name, duty(low), duty(high)))
+		}
+	}
+	return texts
+}

@@ -1,0 +1,104 @@
+package report
+
+import (
+	"fmt"
+	"math"
+
+	"pumpdaq/analysis/chart"
+	"pumpdaq/analysis/study"
+)
+
+var (
+	flowCoefficientAxis = chart.Axis{Name: "Flow coefficient Φ"}
+	headCoefficientAxis = chart.Axis{Name: "Head coefficient Ψ"}
+)
+
+func (c *chapter) writeSimilarity() {
+	if c.Similarity == nil {
+		return
+	}
+	c.topic(study.TopicSimilarity)
+	c.say("By the affinity laws, flow goes as the speed, head as its square and power as its cube. " +
+		"Where they hold, the points of all speeds lie on one curve of Ψ = gH/U² against Φ = Q/(A·U), " +
+		"U being the impeller’s tip speed and A its outlet area.")
+	c.plotCoefficients()
+	c.writeShutOff()
+	c.writeCollapse()
+}
+
+func (c *chapter) plotCoefficients() {
+	s, reach := c.Similarity, 0.0
+	series := byCurve(c, s.Points, func(p study.SimilarPoint) (string, chart.Point) {
+		reach = max(reach, p.FlowCoefficient.Or(0))
+		return p.Curve, chart.Point{X: nan(p.FlowCoefficient), Y: nan(p.HeadCoefficient), XU95: p.FlowCoefficientU95.Or(0), YU95: p.HeadCoefficientU95.Or(0)}
+	})
+	caption := "Head coefficient against flow coefficient, for the single pump."
+	if slope, ok := s.EulerSlope.Get(); ok {
+		caption += " Euler’s line, Ψ = 1 − Φ·cot β, is that of an ideal impeller with no slip and no loss."
+		sign := "−"
+		if slope < 0 {
+			sign = "+"
+		}
+		series = append(series, chart.Series{
+			Name: fmt.Sprintf("Euler: Ψ = 1 %s %.3f·Φ", sign, math.Abs(slope)), Kind: chart.Guide,
+			Curve: formula{func(phi float64) float64 { return 1 - slope*phi }, 0, reach},
+		})
+	}
+	c.plot("coefficients", caption, chart.Chart{X: flowCoefficientAxis, Y: headCoefficientAxis, Series: series})
+}
+
+func (c *chapter) writeShutOff() {
+	type shutOff = study.ShutOff
+	points := c.Similarity.ShutOff
+	var fastest shutOff
+	series := byCurve(c, points, func(p shutOff) (string, chart.Point) {
+		if p.SpeedRPM > fastest.SpeedRPM {
+			fastest = p
+		}
+		return p.Curve, chart.Point{X: p.SpeedRPM, Y: p.Head, YU95: p.HeadU95.Or(0)}
+	})
+	theory := func(name string, style int, head float64) chart.Series {
+		parabola := func(speed float64) float64 { return head * math.Pow(speed/fastest.SpeedRPM, 2) }
+		return chart.Series{Name: name, Style: style, Kind: chart.Guide, Curve: formula{parabola, 0, 1.05 * fastest.SpeedRPM}}
+	}
+	series = append(series, theory("ideal, U²/g", 0, fastest.IdealHead), theory("rule of thumb, U²/(2g)", 1, fastest.RuleOfThumbHead))
+	c.plot("shut-off", "Shut-off head against speed.",
+		chart.Chart{X: chart.Axis{Name: "Speed", Unit: inRPM}, Y: chart.Axis{Name: "Shut-off head", Unit: c.unit.Head}, Series: series})
+	c.table(tabulate("Shut-off head beside theory.", points,
+		count("Point", func(p shutOff) int { return p.Point }),
+		exact("Speed", inRPM, func(p shutOff) float64 { return p.SpeedRPM }),
+		estimate("Measured", c.unit.Head, func(p shutOff) (value, u95 optional) { return some(p.Head), p.HeadU95 }),
+		exact("Ideal, U²/g", c.unit.Head, func(p shutOff) float64 { return p.IdealHead }),
+		exact("Rule of thumb", c.unit.Head, func(p shutOff) float64 { return p.RuleOfThumbHead }),
+		percentage("Share of the ideal", func(p shutOff) optional { return some(p.OfIdealPct) }),
+	))
+}
+
+func (c *chapter) writeCollapse() {
+	type similar = study.SimilarPoint
+	s, moved := c.Similarity, false
+	series := byCurve(c, s.Points, func(p similar) (string, chart.Point) {
+		moved = moved || math.Abs(p.SpeedRPM/s.ReferenceSpeedRPM-1) > 1e-6
+		return p.Curve, headPoint(p.Duty)
+	})
+	if !moved {
+		return
+	}
+	caption := fmt.Sprintf("The points moved to %.0f rpm by the affinity laws.", s.ReferenceSpeedRPM)
+	scatter := ""
+	if s.Collapse != nil {
+		series = append(series, chart.Series{Name: "one fit to all speeds", Kind: chart.Guide, Curve: s.Collapse.Best(), Band: true})
+		scatter = fmt.Sprintf(" They scatter about the fit by %.1f %% of the greatest head.", s.Collapse.ScatterPct)
+	}
+	c.plot("reference-speed", caption+scatter, c.againstFlow(c.headAxis(), series...))
+	flow, head := flowAndHead(c.unit, func(p similar) study.Duty { return p.Duty })
+	c.table(tabulate(caption, s.Points,
+		count("Point", func(p similar) int { return p.Point }),
+		exact("Measured at", inRPM, func(p similar) float64 { return p.SpeedRPM }),
+		flow, head,
+		estimate("Shaft power", c.unit.Power, func(p similar) (value, u95 optional) { return p.ShaftPower, p.ShaftPowerU95 }),
+		estimate("Φ", pure, func(p similar) (value, u95 optional) { return p.FlowCoefficient, p.FlowCoefficientU95 }),
+		estimate("Ψ", pure, func(p similar) (value, u95 optional) { return p.HeadCoefficient, p.HeadCoefficientU95 }),
+		quantity("Euler’s Ψ", pure, func(p similar) optional { return p.EulerHeadCoefficient }),
+	))
+}

@@ -1,0 +1,198 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"pumpdaq/analysis/chart"
+	"pumpdaq/analysis/report"
+	"pumpdaq/config"
+	"pumpdaq/daq/derive"
+	"pumpdaq/daq/store"
+)
+
+// mostCompared is as many tests as a plot can tell apart.
+const mostCompared = 24
+
+type reportCommand struct {
+	*cobra.Command
+	rigFile, data     *pathFlag
+	sheets            *sheetFlags
+	studies           *studyFlags
+	out               *output
+	units, plotFormat *choice
+	plotDir           string
+	point             int
+
+	rig *config.Rig // once loaded
+}
+
+func newReportCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "report RUN|SHEET...",
+		Short: "Write the full analysis, with plots, as one HTML file",
+		Long: `Writes the results, curves, comparisons with theory, uncertainty budget and one point worked
+by hand, as one HTML file that needs nothing else. For a PDF, print it from a browser.
+
+RUN is an id or "latest"; anything else is a SHEET, as for analyze. Given several, the report
+begins by comparing the others with the first, to show how the pump has changed.
+
+A run holds its own rig file. --config takes its place, and is the rig file of every sheet.`,
+		Example: `  pumpdaq report latest -o lab.html
+  pumpdaq report readings.csv --config rig.toml --manufacturer maker.csv -o lab.html
+  pumpdaq report 3 17 31 -o wear.html
+  pumpdaq report latest --units us --plots figures --plot-format pdf -o lab.html`,
+		Args: cobra.RangeArgs(1, mostCompared),
+	}
+	c := &reportCommand{
+		Command: cmd, rigFile: addConfigFlag(cmd), data: addDataFlag(cmd), sheets: addSheetFlags(cmd), studies: addStudyFlags(cmd), out: addOutputFlag(cmd),
+		units:      addChoiceFlag(cmd, "units", "SI, or gpm, ft, lbf·ft and hp", "si", "us"),
+		plotFormat: addChoiceFlag(cmd, "plot-format", "the kind of file that --plots saves", "svg", "png", "pdf"),
+	}
+	cmd.Flags().StringVar(&c.plotDir, "plots", "", "also save each plot as a file in `DIR`")
+	cmd.Flags().IntVar(&c.point, "point", 0, "the number, `N`, of the point to work by hand (default the first that shows every step)")
+	cmd.RunE = func(_ *cobra.Command, args []string) error { return c.run(args) }
+	return cmd
+}
+
+func (c *reportCommand) run(args []string) error {
+	if err := c.checkOutput(args); err != nil {
+		return err
+	}
+	studyOptions, err := c.studies.options()
+	if err != nil {
+		return err
+	}
+	studyOptions.US = c.units.value == "us"
+	sources := make([]report.Source, len(args))
+	for i, name := range args {
+		if sources[i], err = c.source(name); err != nil {
+			return err
+		}
+	}
+	r, err := report.New(sources, report.Options{Options: studyOptions, WorkedPoint: c.point, Version: programVersion()})
+	if err != nil {
+		return wrongCallError{err}
+	}
+	if c.plotDir != "" {
+		if err := c.savePlots(r.Plots()); err != nil {
+			return err
+		}
+		if c.out.path == "" && isTerminalFile(c.OutOrStdout()) {
+			return nil
+		}
+	}
+	return c.out.write(r.WriteHTML)
+}
+
+func (c *reportCommand) checkOutput(args []string) error {
+	ending := strings.ToLower(filepath.Ext(c.out.path))
+	_, isTable := formatsByEnding[ending]
+	switch {
+	case c.out.path == "" && c.plotDir == "" && isTerminalFile(c.OutOrStdout()):
+		return wrongCall("a report is HTML: name a file with -o report.html")
+	case ending == ".pdf" || ending == ".png" || ending == ".svg":
+		return wrongCall("a report is HTML: write it with -o report.html, and print that to PDF from a browser; or save its plots with --plots DIR --plot-format %s", ending[1:])
+	case isTable || slices.Contains(args, c.out.path) && c.out.path != "-":
+		return wrongCall("a report is HTML, and should not be written to %s: name a file such as report.html", c.out.path)
+	case c.plotDir == "" && c.Flags().Changed("plot-format"):
+		return wrongCall("--plot-format needs --plots DIR")
+	}
+	return nil
+}
+
+func (c *reportCommand) source(name string) (report.Source, error) {
+	if isRun, _ := regexp.MatchString(`^(?i:latest|[0-9]+)$`, name); isRun {
+		return c.storedRun(name)
+	}
+	if name != "-" && !exists(name) {
+		return report.Source{}, fmt.Errorf(`there is no sheet %s; a run is named by its id, or "latest"`, name)
+	}
+	if err := c.loadRig(); err != nil {
+		return report.Source{}, err
+	}
+	c.sheets.notes = nil
+	results, err := c.sheets.results(name, c.rig)
+	source := report.Source{Name: name, Rig: c.rig, Results: results}
+	if name == "-" {
+		source.Name = "standard input"
+	} else if c.Flags().NArg() == 1 {
+		source.Name = filepath.Base(name)
+	}
+	for _, note := range slices.Concat(c.sheets.notes, c.studies.maker.notes) {
+		source.Log = append(source.Log, report.Entry{Text: note})
+	}
+	return source, err
+}
+
+func (c *reportCommand) storedRun(name string) (report.Source, error) {
+	var mended *config.Rig
+	if c.rigFile.given != "" {
+		if err := c.loadRig(); err != nil {
+			return report.Source{}, err
+		}
+		mended = c.rig
+	}
+	dir, err := c.data.path()
+	if err != nil {
+		return report.Source{}, err
+	}
+	reader, err := store.OpenReader(dir)
+	if err != nil {
+		return report.Source{}, err
+	}
+	id, err := store.Resolve(reader, name)
+	if err != nil {
+		return report.Source{}, err
+	}
+	run, err := derive.Load(reader, id, mended)
+	if err != nil {
+		return report.Source{}, err
+	}
+	source := run.ReportSource()
+	if mended != nil {
+		source.Log = append(source.Log, report.Entry{Text: "The results were worked out with " + filepath.Base(c.rigFile.given) + ", in place of the rig file recorded."})
+	}
+	return source, nil
+}
+
+func (c *reportCommand) loadRig() error {
+	if c.rig != nil {
+		return nil
+	}
+	path, err := c.rigFile.path()
+	if err != nil {
+		return err
+	}
+	if c.rig, err = config.Load(path); err != nil {
+		return err
+	}
+	for _, warning := range c.rig.Warnings {
+		fmt.Fprintln(c.ErrOrStderr(), "warning:", warning)
+	}
+	return nil
+}
+
+func (c *reportCommand) savePlots(plots []report.Plot) error {
+	if err := os.MkdirAll(c.plotDir, 0o777); err != nil {
+		return fmt.Errorf("--plots: %w; name a folder that is yours", err)
+	}
+	for _, plot := range plots {
+		err := writeFile(filepath.Join(c.plotDir, plot.Name+"."+c.plotFormat.value), func(w io.Writer) error {
+			_, err := plot.Chart.Write(w, chart.Look{Format: chart.Format(c.plotFormat.value)})
+			return err
+		})
+		if err != nil {
+			return err
+		}
+	}
+	fmt.Fprintf(c.ErrOrStderr(), "Plots saved in %s: %d\n", c.plotDir, len(plots))
+	return nil
+}
