@@ -84,7 +84,8 @@ func (f *fit) trim(t, head, tail float64) bool {
 	from, to := 0, len(f.series)
 	switch {
 	case t < head:
-		from = f.index(t + margin)
+		// An opening dies away by degrees, so as much again goes with it.
+		from = f.index(t + max(margin, t-f.series[0].t))
 	case t > tail:
 		to = f.index(t - margin)
 	}

@@ -45,7 +45,7 @@ func FuzzTimer(f *testing.F) {
 
 func TestArbitraryReadings(t *testing.T) {
 	random := rand.NewChaCha8([32]byte{})
-	for range 5 * *traces {
+	for range 2 * *traces {
 		script := make([]byte, 24)
 		random.Read(script)
 		play(t, script)

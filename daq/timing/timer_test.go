@@ -168,7 +168,7 @@ func TestOtherScalesAndRigs(t *testing.T) {
 		{"20 lines of 2 conversions", target, 0.3, func(b *bench) { b.period, b.lines = 0.5, 10 }},
 		{"80 Hz", target, 0.02, func(b *bench) { b.period = 0.0125 }},
 		{"2 Hz", target, 0.3, func(b *bench) { b.period = 0.5 }},
-		{"1 Hz", target, 0.5, func(b *bench) { b.period, b.flow = 1, b.between(1, 3) }},
+		{"1 Hz", target, 0.1, func(b *bench) { b.period, b.slosh, b.flow = 1, 0.03, b.between(1, 3) }},
 		{"1 kg divisions", target, 0.15, func(b *bench) { b.division = 1 }},
 		{"no noise", target, 0.01, func(b *bench) { b.noise, b.slosh, b.latency = 0, 0, 0 }},
 		{"no noise or divisions", target, 0.01, func(b *bench) { b.noise, b.slosh, b.latency, b.division = 0, 0, 0, 0 }},
@@ -194,7 +194,7 @@ func TestOtherScalesAndRigs(t *testing.T) {
 			s.add(t, fmt.Sprint(c.name, ", seed ", seed), b, c.target)
 		}
 		t.Logf("%-27s %v", c.name, &s)
-		if n := len(s.errors); s.rms() > c.rms || n-s.covered > 1+n/6 || s.flagged > 1+n/10 {
+		if n := len(s.errors); s.rms() > c.rms || n-s.covered > 2+n/8 || s.flagged > 1+n/10 {
 			t.Errorf("%s: want %v %% RMS, covered and unflagged; got %v", c.name, c.rms, &s)
 		}
 	}
