@@ -9,18 +9,12 @@ package modbus
 import (
 	"context"
 	"errors"
-	"slices"
 	"time"
-
-	goburrow "github.com/goburrow/modbus"
 
 	"pumpdaq/config"
 	"pumpdaq/drivers"
 	"pumpdaq/drivers/port"
 )
-
-// rejoinAfter is how long refused reads stay split: the cause may have passed.
-const rejoinAfter = time.Minute
 
 // New returns the instrument that polls the channels of a Modbus bus. Its samples
 // are in counts. It opens nothing until it is run.
@@ -78,7 +72,7 @@ func (in *instrument) poll(ctx context.Context, conn port.Conn, emit func(driver
 	}
 	for !in.link.seemsDead() {
 		if !in.rejoinAt.IsZero() && time.Now().After(in.rejoinAt) {
-			in.rejoin()
+			in.replan()
 		}
 		j, err := in.next(ctx, in.clock)
 		if err != nil {
@@ -93,23 +87,28 @@ func (in *instrument) poll(ctx context.Context, conn port.Conn, emit func(driver
 
 // run does one job, and emits a sample for each of its channels.
 func (in *instrument) run(j *job, emit func(drivers.Sample)) error {
-	began, peer := in.clock.Now(), &in.link.peers[j.unit()]
-	patience := in.patience(j, peer)
+	began := in.clock.Now()
+	patience := in.patience(j, &in.link.peers[j.unit()])
+	// Asking a silent unit for less tells one that is off from one that ignores long reads.
+	least := valueField(j.channels[0])
+	probe := j.strikes == jobStrikes && least != j.reads[j.values].request
+	var err error
+	if probe {
+		_, err = in.link.read(least, j.limit, patience)
+	}
+	present := probe && err == nil
 	var arrived time.Duration
-	for i := range j.reads {
-		r := &j.reads[i]
-		var err error
-		if r.reply, err = in.link.read(r.request, j.limit, patience); err != nil {
-			f, ok := errors.AsType[*failure](err)
-			if !ok {
-				return err
-			}
-			in.failed(j, f, began, emit)
-			return nil
+	if err == nil {
+		arrived, err = in.fetch(j, patience)
+	}
+	if f, ok := errors.AsType[*failure](err); ok {
+		in.failed(j, f, began, emit)
+		if present && isSilence(f) {
+			in.splitIfIgnored(j)
 		}
-		if i == j.values {
-			arrived = in.link.arrived
-		}
+		return nil
+	} else if err != nil {
+		return err
 	}
 	good := true
 	for _, c := range j.channels {
@@ -123,6 +122,20 @@ func (in *instrument) run(j *job, emit func(drivers.Sample)) error {
 	in.answered(j)
 	j.advance(began, in.clock.Now(), good)
 	return nil
+}
+
+// fetch does the job's reads, and tells when its values arrived.
+func (in *instrument) fetch(j *job, patience time.Duration) (arrived time.Duration, err error) {
+	for i := range j.reads {
+		r := &j.reads[i]
+		if r.reply, err = in.link.read(r.request, j.limit, patience); err != nil {
+			return 0, err
+		}
+		if i == j.values {
+			arrived = in.link.arrived
+		}
+	}
+	return arrived, nil
 }
 
 func (in *instrument) failed(j *job, f *failure, began time.Duration, emit func(drivers.Sample)) {
@@ -142,39 +155,6 @@ func (in *instrument) failed(j *job, f *failure, began time.Duration, emit func(
 	if f.damaged {
 		j.advance(began, now, false)
 	}
-}
-
-// splitUp replaces a refused job by smaller ones, if that may help.
-func (in *instrument) splitUp(j *job, exception byte) bool {
-	if exception < goburrow.ExceptionCodeIllegalDataAddress || exception > goburrow.ExceptionCodeServerDeviceFailure {
-		return false
-	}
-	parts := j.split()
-	if parts == nil {
-		return false
-	}
-	for _, part := range parts {
-		part.due = j.due
-	}
-	at := slices.Index(in.jobs, j)
-	in.jobs = slices.Replace(in.jobs, at, at+1, parts...)
-	if in.rejoinAt.IsZero() {
-		in.rejoinAt = time.Now().Add(rejoinAfter)
-	}
-	return true
-}
-
-// rejoin goes back to the first plan. Each job takes over from the one that had its first channel.
-func (in *instrument) rejoin() {
-	jobs := plan(in.link.bus, in.channels)
-	for _, j := range jobs {
-		for _, old := range in.jobs {
-			if slices.Contains(old.channels, j.channels[0]) {
-				j.due, j.health = old.due, old.health
-			}
-		}
-	}
-	in.jobs, in.rejoinAt = jobs, time.Time{}
 }
 
 func (in *instrument) emitFault(channels []*config.Channel, fault *drivers.Fault, emit func(drivers.Sample)) {

@@ -28,7 +28,11 @@ func findRTU(input, sent []byte) frame {
 			return frame{kind: echoFrame, start: start, end: start + len(sent)}
 		}
 		s, length, ok := shapeOf(rest)
-		if length += crcLength; !ok || length > len(rest) || crc(rest[:length]) != 0 {
+		length += crcLength
+		if ok && length > len(rest) && s == shapeAsked(sent) {
+			break // the reply has begun, and its data might pass for a frame
+		}
+		if !ok || length > len(rest) || crc(rest[:length]) != 0 {
 			continue
 		}
 		// At a few addresses, the first seven bytes of a request pass for its reply.
@@ -37,6 +41,14 @@ func findRTU(input, sent []byte) frame {
 		}
 	}
 	return frame{}
+}
+
+// shapeAsked is that of the reply to an RTU request.
+func shapeAsked(sent []byte) shape {
+	if len(sent) < 6 {
+		return shape{}
+	}
+	return shape{unit: sent[0], function: sent[1], count: int(sent[5])}
 }
 
 // hidesAnother tells whether a frame, with the byte that came after it, is also

@@ -31,7 +31,9 @@ const (
 // health is how a job or a unit has fared since it last answered. It goes by real
 // time, as the wire does.
 type health struct {
-	strikes                int
+	strikes int
+	// ignored counts the silences that came straight after an answer to a shorter read.
+	ignored                int
 	restUntil, nextFullTry time.Time
 }
 
