@@ -16,6 +16,9 @@ head, flow, torque and efficiency with their uncertainty.`,
 		SilenceUsage:  true,
 	}
 	root.AddCommand(
+		newDemoCommand(),
+		newServeCommand(),
+		newExportCommand(),
 		newRunsCommand(),
 		newAnalyzeCommand(),
 		newReportCommand(),

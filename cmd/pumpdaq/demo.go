@@ -1,0 +1,106 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"math/rand/v2"
+
+	"github.com/spf13/cobra"
+
+	"pumpdaq/config"
+	"pumpdaq/daq/store"
+	"pumpdaq/drivers/sim"
+)
+
+type demoFlags struct {
+	auto    bool
+	dataDir string
+	rig     sim.Options
+	network *networkFlags
+}
+
+func newDemoCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "demo",
+		Short: "Run the daemon on a simulated rig",
+		Long: `Runs the daemon on a simulated rig of two pumps, a valve and a weigh tank, and prints the
+address of its page. The simulated instruments speak their real protocols, so every
+reading passes through the real drivers and fill timer. Runs are marked as simulated.
+
+With --auto, it works through the lab's 20 points and 45 fills by itself, sped up, prints
+the results, and says how far they are from the simulator's true values.`,
+		Example: `  pumpdaq demo
+  pumpdaq demo --speed-up 5 --listen 0.0.0.0:8403
+  pumpdaq demo --auto && pumpdaq export latest`,
+		Args: cobra.NoArgs,
+	}
+	f := &demoFlags{network: addNetworkFlags(cmd)}
+	cmd.Flags().BoolVar(&f.auto, "auto", false, "work through the whole lab unattended, and exit")
+	cmd.Flags().StringVar(&f.dataDir, "data", "", "the data folder, `DIR` (default: pumpdaq/demo in your cache folder)")
+	cmd.Flags().Float64Var(&f.rig.SpeedUp, "speed-up", 0, "run the rig `N` times as fast as life (default 1; with --auto, as fast as it can)")
+	cmd.Flags().Uint64Var(&f.rig.Seed, "seed", 0, "choose the sensors' noise by a `NUMBER` (default: at random)")
+	cmd.Flags().StringVar(&f.rig.Name, "name", "", "the rig's `NAME`")
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		switch given := cmd.Flags().Changed; {
+		case given("speed-up") && !(f.rig.SpeedUp >= 1):
+			return wrongCall("--speed-up must be 1 or more")
+		case !given("speed-up") && f.auto:
+			f.rig.SpeedUp = sim.Fastest
+		}
+		if !cmd.Flags().Changed("seed") {
+			f.rig.Seed = rand.Uint64()
+		}
+		return demo(cmd, f)
+	}
+	return cmd
+}
+
+func demo(cmd *cobra.Command, f *demoFlags) (err error) {
+	d := &daemon{dataDir: f.dataDir, log: newLog(cmd.ErrOrStderr(), slog.LevelWarn)}
+	if d.dataDir == "" {
+		d.dataDir = demoDataDir()
+	}
+	server, err := f.network.over(config.Server{Listen: config.DefaultListen})
+	if err != nil {
+		return err
+	}
+	runs, err := store.Open(d.dataDir)
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, runs.Close()) }()
+	if open, ok, _ := runs.OpenRun(); ok && !open.Simulated {
+		return fmt.Errorf("run %d in %s is a real one, and still open; give the demo a folder of its own with --data", open.ID, d.dataDir)
+	}
+	if !f.auto || f.network.Listen != "" {
+		if err := d.listen(server); err != nil {
+			return err
+		}
+		defer d.listener.Close()
+	}
+
+	// With its ports always in one place, the rig file is the same after a restart.
+	f.rig.Dir = d.dataDir
+	if d.simulator, err = sim.Start(f.rig); err != nil {
+		return fmt.Errorf("cannot start the simulated rig: %w", err)
+	}
+	defer d.simulator.Close()
+	rig, err := config.Parse(config.Source{Name: "simulated rig", Text: d.simulator.File()})
+	if err != nil {
+		return err
+	}
+	if err := d.startEngine(rig, runs); err != nil {
+		return err
+	}
+	if f.auto {
+		return d.run(cmd.Context(), func(ctx context.Context) error { return d.workThroughLab(ctx, cmd) })
+	}
+	fmt.Fprintln(cmd.OutOrStdout(), "A simulated pump rig is running. Open", d.pageURL())
+	fmt.Fprintf(cmd.ErrOrStderr(), "Its runs are kept in %s. Ctrl-C stops it.\n", d.dataDir)
+	if d.isPublic() {
+		fmt.Fprintf(cmd.ErrOrStderr(), "Changes need the token: pumpdaq token --data %s\n", d.dataDir)
+	}
+	return d.run(cmd.Context())
+}
