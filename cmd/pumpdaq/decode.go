@@ -26,8 +26,7 @@ Banners, requests and tare replies give no row.`,
   printf 'S D     100.00 g\r\n' | pumpdaq decode --protocol mt-sics`,
 		Args: cobra.MaximumNArgs(1),
 	}
-	protocol := addChoiceFlag(cmd, "protocol", "the scale's protocol; pumpdaq probe finds it", scale.Protocols()...)
-	protocol.value, cmd.Flags().Lookup("protocol").DefValue = "", ""
+	protocol := addOpenChoiceFlag(cmd, "protocol", "the scale's protocol, `P`", scale.Protocols()...)
 	out := addOutputFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if protocol.value == "" {

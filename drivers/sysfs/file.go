@@ -29,6 +29,13 @@ func failed(kind drivers.FaultKind, cause, cure string) drivers.Sample {
 	return drivers.Sample{Fault: fault(kind, cause, cure)}
 }
 
+// List returns the files of the 1-Wire probes and IIO voltage inputs that this machine has. It reads none.
+func List() []string {
+	probes, _ := filepath.Glob("/sys/bus/w1/devices/28-*/w1_slave") // the patterns are well formed
+	inputs, _ := filepath.Glob("/sys/bus/iio/devices/iio:device*/in_voltage*_raw")
+	return append(probes, inputs...)
+}
+
 // read finds the file afresh each time: a sensor may come back under another name.
 func read(file config.File) drivers.Sample {
 	path, f := find(file)

@@ -1,0 +1,89 @@
+package check
+
+import (
+	"fmt"
+	"strings"
+	"time"
+
+	"pumpdaq/config"
+	"pumpdaq/drivers"
+)
+
+const (
+	// slowShare of the rate asked for is worth a warning.
+	slowShare = 0.8
+	// slowestScale, in Hz, gives about 25 readings in the quickest fill of a lab.
+	slowestScale = 1.9
+	// A channel fails when more than one in failShare of its readings do.
+	failShare = 4
+	// deadAfter is how long faults must have followed the last good reading for a channel to fail.
+	deadAfter = 500 * time.Millisecond
+)
+
+// A tally gathers one channel's samples.
+type tally struct {
+	channel *config.Channel
+	raw     *Raw
+	value   float64
+
+	// bad counts from the first good reading: a device may take a moment to start.
+	good, bad                      int
+	firstGood, lastGood, lastFault time.Duration
+	fault                          error
+}
+
+func (t *tally) add(s drivers.Sample) {
+	var err error
+	if s.Fault != nil {
+		err = s.Fault
+	} else {
+		t.raw = &Raw{s.Raw, s.Unit}
+		var value float64
+		if value, err = t.channel.Convert(s.Raw, s.Unit); err == nil {
+			t.value = value
+		}
+	}
+	if err != nil {
+		t.fault, t.lastFault = err, s.At
+		t.bad += min(t.good, 1)
+		return
+	}
+	if t.good++; t.good == 1 {
+		t.firstGood = s.At
+	}
+	t.lastGood = s.At
+}
+
+// judge holds a channel to its rate only if it is polled: a stream keeps its own.
+func (t *tally) judge(polled bool) Channel {
+	c := Channel{Channel: t.channel, Raw: t.raw}
+	if span := t.lastGood - t.firstGood; span > 0 {
+		c.AchievedRate = float64(t.good-1) / span.Seconds()
+	}
+	some := fmt.Sprintf("%d of %d readings failed: %v", t.bad, t.good+t.bad, t.fault)
+	switch {
+	case t.good == 0 && t.fault == nil:
+		c.Fault = "no reading came in time; check the other channels of its bus, or give a longer --time"
+		return c
+	case t.good == 0, t.lastFault-t.lastGood > deadAfter:
+		c.Fault = t.fault.Error()
+		c.Busy = strings.Contains(c.Fault, " is busy: another program")
+		return c
+	case t.bad*failShare > t.good+t.bad:
+		c.Fault = some
+		return c
+	case t.bad > 0:
+		c.Warnings = append(c.Warnings, some)
+	}
+	c.Value = &t.value
+	switch rate := c.AchievedRate; {
+	case rate == 0:
+	case polled && rate < slowShare*c.Rate:
+		c.Warnings = append(c.Warnings, fmt.Sprintf(
+			"it is read at %.3g Hz, not the %g Hz asked for; mend any fault on its bus, raise `baud`, or lower `rate`", rate, c.Rate))
+	case c.Name == config.RoleMass && rate < slowestScale:
+		c.Warnings = append(c.Warnings, fmt.Sprintf(
+			"%.2g readings a second are few for timing a fill; raise `rate`, or the output rate in the scale's menu", rate))
+	}
+	return c
+}

@@ -1,0 +1,132 @@
+package probe
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"pumpdaq/config"
+	"pumpdaq/drivers"
+	"pumpdaq/drivers/modbus"
+)
+
+const (
+	// crowd is more units than an RS-485 line carries: one device is answering for all.
+	crowd = 32
+	// mostSuspects bounds the ids that are asked again on a noisy line.
+	mostSuspects = 24
+)
+
+func (s *search) findUnits(ctx context.Context, a attempt) (*Finding, error) {
+	found := &Finding{bus: a.bus}
+	answers, err := s.sweep(ctx, a, "")
+	if len(answers) == 0 {
+		return nil, err
+	}
+	if first, _ := s.examine(ctx, a.bus, slices.Concat(answers.with(gaveData), answers.with(refused), answers.with(suspected)), 1); len(first) == 0 {
+		return nil, err
+	}
+	// These are the settings, so look for the other units.
+	a.bus.Timeout = cmp.Or(s.Timeout, briefWait)
+	a.ids = slices.DeleteFunc(slices.Clone(s.everyID(a.bus.Protocol)), func(id uint8) bool { return isBroadcast(a.bus, id) || answers[id] != "" })
+	s.expect(a)
+	more, err := s.sweep(ctx, a, "more of ")
+	for id, answer := range more {
+		answers[id] = cmp.Or(answers[id], answer)
+	}
+	if err != nil {
+		found.notes = append(found.notes, "The search ended early, so there may be more units.")
+	}
+	ids := answers.with(gaveData)
+	if refusers := answers.with(refused); len(refusers) <= crowd {
+		ids = append(ids, refusers...)
+	} else if len(ids) == 0 {
+		ids = refusers
+	}
+	if len(ids) > crowd {
+		ids = []uint8{cmp.Or(ids[0], ids[1])}
+		found.notes = append(found.notes, "It answers to any unit id.")
+	}
+	ids = append(ids, answers.with(suspected)...)
+	slices.Sort(ids)
+	if found.units, err = s.examine(ctx, a.bus, ids, len(ids)); len(found.units) == 0 {
+		return nil, err
+	}
+	return found, nil
+}
+
+// An answer is what a sweep made of one id.
+type answer string
+
+const (
+	gaveData answer = "data"
+	refused  answer = "refused"
+	// suspected is an id that was asked shortly before something unexpected came.
+	suspected answer = "suspected"
+)
+
+type answers map[uint8]answer
+
+func (as answers) with(answer answer) (list []uint8) {
+	for _, id := range ids(0, math.MaxUint8) {
+		if as[id] == answer {
+			list = append(list, id)
+		}
+	}
+	return list
+}
+
+func (s *search) tables() []config.Table {
+	if s.Table != "" {
+		return []config.Table{s.Table}
+	}
+	return []config.Table{config.HoldingTable, config.InputTable}
+}
+
+// sweep asks each id for one register.
+func (s *search) sweep(ctx context.Context, a attempt, prefix string) (answers, error) {
+	client, err := modbus.Dial(ctx, a.bus)
+	if err != nil {
+		return nil, openError{err}
+	}
+	defer client.Close()
+	register, got := uint16(0), answers{}
+	if s.Register != nil {
+		register = *s.Register
+	}
+	// Some units ignore what they should refuse. There is time to try both tables only for a few.
+	tables := s.tables()
+	if len(a.ids) > 4 {
+		tables = tables[:1]
+	}
+	for i, id := range a.ids {
+		s.step(a, fmt.Sprintf("%s%s: unit %d", prefix, a.bus.Protocol, id))
+		before, kind := oddities(client), drivers.Timeout
+		for t := 0; t < len(tables) && kind == drivers.Timeout; t++ {
+			_, err = client.Read(id, tables[t], register, 1)
+			kind = kindOf(err)
+		}
+		s.garbled = s.garbled || kind == drivers.Garbled
+		switch kind {
+		case drivers.Disconnected:
+			return got, err
+		case "":
+			got[id] = gaveData
+		case drivers.Refused:
+			got[id] = refused
+		}
+		if oddities(client) > before && len(got.with(suspected)) < mostSuspects {
+			for _, earlier := range a.ids[max(i-int(patientWait/a.bus.Timeout)-1, 0) : i+1] {
+				got[earlier] = cmp.Or(got[earlier], suspected)
+			}
+		}
+	}
+	return got, nil
+}
+
+func oddities(client *modbus.Client) uint64 {
+	faults := client.Stats().Faults
+	return faults[drivers.LateReply] + faults[drivers.ForeignFrame]
+}
