@@ -145,8 +145,6 @@ func applyProfile(s *section, c *Channel, kind family) (device *profile, ok bool
 	}
 	switch {
 	case device == nil || kind == unknown:
-	case kind == byHand:
-		s.lacks("bus", `a device is read through a bus, so name it, as in bus = "rs485"`)
 	case kind != device.family:
 		from.fail("%s speaks %s, but [bus.%s] speaks %s; put it on another bus", device.name, device.family, c.Bus, kind)
 	default:

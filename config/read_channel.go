@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -61,7 +62,11 @@ func readChannel(s named, rig *Rig) Channel {
 
 func readBusName(s *section, c *Channel, rig *Rig) family {
 	if !s.has("bus") {
-		return byHand
+		if !slices.ContainsFunc([]string{"register", "unit_id", "input", "path", "device"}, s.own) {
+			return byHand
+		}
+		s.lacks("bus", `this channel is read from an instrument, so name its bus, as in bus = "rs485"`)
+		return unknown
 	}
 	c.Bus = s.value("bus").word()
 	if bus := rig.Bus(c.Bus); bus != nil {
@@ -82,21 +87,17 @@ func readBusName(s *section, c *Channel, rig *Rig) family {
 // explainOtherFamilies words the messages for keys that this channel's bus has no use for.
 func explainOtherFamilies(s *section, kind family) {
 	s.misplaced = map[string]string{}
-	wired := false
 	for _, other := range []family{sysfsFamily, dconFamily, modbusFamily} {
 		for _, key := range placeKeys[other] {
-			if kind == byHand || kind == unknown {
-				wired = wired || s.own(key) && key != "rate"
-				if s.own(key) {
-					s.has(key)
-				}
-			} else {
+			switch {
+			case kind == unknown && s.own(key):
+				s.has(key)
+			case kind == byHand:
+				s.misplaced[key] = "this key is for an instrument, and the channel has no bus; remove it, or name the bus"
+			default:
 				s.misplaced[key] = fmt.Sprintf("this key is for %s, and the channel's bus speaks %s; remove it, or check the bus", other, kind)
 			}
 		}
-	}
-	if wired && kind == byHand {
-		s.lacks("bus", `this channel says where an instrument is, so name its bus, as in bus = "rs485"`)
 	}
 }
 

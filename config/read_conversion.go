@@ -115,7 +115,7 @@ func (v *conversion) isSignal(unit units.Unit) bool {
 
 func (v *conversion) readScale(kind family) {
 	from := v.value("scale")
-	if from != nil && (kind == scaleFamily || kind == byHand && !v.unsure && !v.own("register") && !v.misspelt("bus")) {
+	if from != nil && (kind == scaleFamily || kind == byHand && !v.unsure && !v.misspelt("bus")) {
 		from.fail(`scale is what one count of a register is worth, and this channel has none; remove it (a signal's worth is sensitivity = "5 psi/V")`)
 		return
 	}
