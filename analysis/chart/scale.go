@@ -92,7 +92,7 @@ func (s scale) label(value float64) string {
 	return strings.ReplaceAll(label, "-", "−")
 }
 
-// scales fits the axes to the points that count and the curves through them. Error bars and
+// scales fits the axes to the points that count and the curves through them. Error bars, bands and
 // excluded points stretch them only so far.
 func (c Chart) scales(layers []*layer, width, height vg.Length) (x, y scale) {
 	xs, ys := c.X.start(), c.Y.start()
@@ -106,6 +106,11 @@ func (c Chart) scales(layers []*layer, width, height vg.Length) (x, y scale) {
 			xs.hold(p.X)
 			ys.hold(p.Y)
 			barXs, barYs = append(barXs, c.X.barEnds(p.X, p.XU95)...), append(barYs, c.Y.barEnds(p.Y, p.YU95)...)
+		}
+		for _, edge := range l.band {
+			if edge.Y >= 0 || c.Y.Floating {
+				barYs = append(barYs, edge.Y)
+			}
 		}
 		for _, stretch := range append(l.beyond, l.line) {
 			for _, p := range stretch {

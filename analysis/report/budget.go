@@ -36,13 +36,6 @@ func (c *chapter) budgetTable(name string, unit chart.Unit, of func(point) analy
 			weights[part.Source] += part.Share
 		}
 	}
-	twoDigits := func(u95 float64) string {
-		u95 = unit.FromSI(u95)
-		if u95 < 1e-6 {
-			return digits(u95, 2)
-		}
-		return printed(fmt.Sprintf("%%.%df", max(0, 1-int(math.Floor(math.Log10(u95))))), some(u95))
-	}
 	columns := []column[point]{
 		result("Value", unit, of),
 		figures("Relative", "%", func(r point) string { return printed("%.2f", some(100*math.Abs(nan(of(r).U95)/nan(of(r).Value)))) }),
@@ -53,7 +46,7 @@ func (c *chapter) budgetTable(name string, unit chart.Unit, of func(point) analy
 		columns = append(columns, figures(source, unit.Symbol, func(r point) string {
 			for _, part := range of(r).Budget {
 				if part.Source == source {
-					return fmt.Sprintf("%s (%.0f %%)", twoDigits(part.U95), 100*part.Share)
+					return fmt.Sprintf("%s (%.0f %%)", twoDigits(unit.FromSI(part.U95)), 100*part.Share)
 				}
 			}
 			return ""

@@ -130,7 +130,7 @@ func (c *chapter) writeFindings() {
 		}
 		texts[remark.Topic] = append(texts[remark.Topic], remark.Text)
 	}
-	texts[study.TopicCurves] = append(c.describeHeadCurves(), texts[study.TopicCurves]...)
+	texts[study.TopicCurves] = append(texts[study.TopicCurves], c.describeHeadCurves()...)
 	for _, t := range order {
 		c.list(topics[t], string(t), texts[t])
 	}

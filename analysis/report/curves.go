@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"pumpdaq/analysis/chart"
@@ -13,12 +14,8 @@ import (
 func (c *chapter) writeCurves() {
 	c.topic(study.TopicCurves)
 	c.say("Curves are fitted by least squares to the points as measured, and drawn only as far as those reach. " +
-		"Head is fitted by H = a + b·Q^c and by a polynomial, and the one that leaves less scatter is drawn.")
-	heads := c.heads()
-	for i := range heads {
-		heads[i].Band = true
-	}
-	c.plot("head", "Head against flow.", c.againstFlow(c.headAxis(), heads...))
+		"Head is fitted by H = a + b·Qᶜ and by a polynomial, and the one that leaves less scatter is drawn.")
+	c.plotHeads()
 	powers := c.measured(shaftPowerOf, func(c *study.Curve) curve.Curve { return orNone(c.Power) })
 	c.plot("power", "Shaft power against flow.", c.againstFlow(chart.Axis{Name: "Shaft power", Unit: c.unit.Power}, powers...))
 
@@ -39,12 +36,29 @@ func (c *chapter) writeCurves() {
 	c.list("Notes on the fits", "", notes)
 }
 
+// plotHeads gives the confidence bands a figure of their own where they are wide enough to hide the points.
+func (c *chapter) plotHeads() {
+	banded := c.heads()
+	for i := range banded {
+		banded[i].Band = true
+	}
+	wide := slices.ContainsFunc(c.Curves, func(fitted study.Curve) bool {
+		return slices.ContainsFunc(fitted.Band, func(at study.HeadAt) bool { return at.HeadU95.Or(0) > 0.1*math.Abs(fitted.Band[0].Head) })
+	})
+	if !wide {
+		c.plot("head", "Head against flow.", c.againstFlow(c.headAxis(), banded...))
+		return
+	}
+	c.plot("head", "Head against flow.", c.againstFlow(c.headAxis(), c.heads()...))
+	c.plot("head-bands", "The same, with the confidence band of each fit. More points on a curve would narrow its band.", c.againstFlow(c.headAxis(), banded...))
+}
+
 // withError writes a parameter to enough digits to be used again, and its standard error.
 func withError(value float64, standardError optional) string {
 	if !standardError.Known() {
 		return digits(value, 6)
 	}
-	return digits(value, 6) + " ± " + digits(nan(standardError), 2)
+	return digits(value, 6) + " ± " + twoDigits(nan(standardError))
 }
 
 // powerLawTable fits again in the report's units, because the error of b does not simply scale with
@@ -67,14 +81,19 @@ func (c *chapter) powerLawTable() *table {
 			fits, drawn[fitted.Name] = append(fits, fit{fitted.Name, law}), fitted.Best() == curve.Fit(fitted.PowerLaw)
 		}
 	}
-	return tabulate(fmt.Sprintf("H = a + b·Q^c, with H in %s and Q in %s, ± standard errors. SSE is the sum of the squared residuals.", u.Head.Symbol, u.Flow.Symbol), fits,
+	return tabulate(fmt.Sprintf("H = a + b·Qᶜ, with H in %s and Q in %s, ± standard errors. SSE is the sum of the squared residuals.", u.Head.Symbol, u.Flow.Symbol), fits,
 		words("Curve", func(f fit) string { return f.curve }),
 		count("Points", func(f fit) int { return f.item.Freedom + 3 }),
 		figures("a", "", func(f fit) string { return withError(f.item.A, f.item.AError) }),
 		figures("b", "", func(f fit) string { return withError(f.item.B, f.item.BError) }),
 		figures("c", "", func(f fit) string { return withError(f.item.C, f.item.CError) }),
 		figures("SSE", u.Head.Symbol+"²", func(f fit) string { return squaredResiduals(f.item.Statistics, pure) }),
-		remark("drawn", func(f fit) bool { return drawn[f.curve] }),
+		words("Drawn", func(f fit) string {
+			if drawn[f.curve] {
+				return "this"
+			}
+			return "the polynomial"
+		}),
 	)
 }
 

@@ -81,6 +81,10 @@ func (c *chapter) writeFamily(f *study.Family) {
 		text += " The rig file gives no blade height, so Φ is here Q/(D²·U) scaled, and Q/(D·D₀·U) unscaled."
 	}
 	c.say(text)
+	reach := 0.0 // of both plots, so that they can be compared
+	for _, p := range f.Points {
+		reach = max(reach, p.ScaledFlowCoefficient, p.UnscaledFlowCoefficient)
+	}
 	plot := func(name string, scatter float64, phi func(member) float64) {
 		var series []chart.Series
 		for i, p := range f.Points {
@@ -94,7 +98,7 @@ func (c *chapter) writeFamily(f *study.Family) {
 			series[i].Curve = through(series[i].Points)
 		}
 		c.plot("family-"+name, fmt.Sprintf("The maker’s impellers, with blade height and width %s: Ψ scatters about one curve by %.2g.", name, scatter),
-			chart.Chart{X: chart.Axis{Name: flowCoefficientAxis.Name + ", blades " + name}, Y: headCoefficientAxis, Series: series})
+			chart.Chart{X: chart.Axis{Name: flowCoefficientAxis.Name + ", blades " + name, Reach: reach}, Y: headCoefficientAxis, Series: series})
 	}
 	scaled := func(p member) float64 { return p.ScaledFlowCoefficient }
 	unscaled := func(p member) float64 { return p.UnscaledFlowCoefficient }

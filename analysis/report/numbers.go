@@ -89,6 +89,14 @@ func digits(x float64, significant int) string {
 	return typeset(text)
 }
 
+// twoDigits writes an uncertainty, and keeps a final zero.
+func twoDigits(limit float64) string {
+	if !(limit >= 1e-6 && limit < 1e9) {
+		return digits(limit, 2)
+	}
+	return strconv.FormatFloat(limit, 'f', max(0, 1-int(math.Floor(math.Log10(limit*1.005)))), 64)
+}
+
 // withUnit writes a constant, to six digits.
 func withUnit(si float64, unit chart.Unit) string {
 	return strings.TrimSpace(digits(unit.FromSI(si), 6) + " " + unit.Symbol)

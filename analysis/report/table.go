@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"strings"
 
 	"pumpdaq/analysis"
 	"pumpdaq/analysis/chart"
@@ -51,12 +52,39 @@ func tabulate[T any](caption string, items []T, columns ...column[T]) *table {
 		if !slices.ContainsFunc(texts, func(text string) bool { return text != "" }) {
 			continue
 		}
+		if c.Numeric {
+			alignSigns(texts)
+		}
 		t.Headings = append(t.Headings, c.heading)
 		for i, text := range texts {
 			t.Rows[i].Cells = append(t.Rows[i].Cells, cell{text, c.Numeric})
 		}
 	}
 	return t
+}
+
+// alignSigns pads numbers on the right, so that their ± signs stand under each other.
+func alignSigns(texts []string) {
+	limitOf := func(text string) []rune {
+		if at := strings.Index(text, " ± "); at >= 0 {
+			return []rune(text[at:])
+		}
+		return nil
+	}
+	widest := slices.MaxFunc(each(texts, limitOf), func(a, b []rune) int { return len(a) - len(b) })
+	const digitSpace, pointSpace = "\u2007", "\u2008"
+	for i, text := range texts {
+		if text == "" {
+			continue
+		}
+		for _, missing := range widest[len(limitOf(text)):] {
+			if missing == ' ' || missing == '.' {
+				texts[i] += pointSpace
+			} else {
+				texts[i] += digitSpace
+			}
+		}
+	}
 }
 
 // tabulatePoints starts each row with the point's number, and strikes out those that are excluded.

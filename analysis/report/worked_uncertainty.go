@@ -2,6 +2,7 @@ package report
 
 import (
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 
@@ -13,6 +14,7 @@ import (
 func (w *working) uncertainty() {
 	w.group("Uncertainty at 95 %")
 	w.timeUncertainty()
+	w.channelUncertainties()
 	w.budget("flow", "Q", w.Flow, "m³/s", w.unit.Flow, w.partOfFlow)
 	w.budget("head", "H", w.Head, "m", w.unit.Head, w.partOfHead)
 	w.budget("efficiency", "η", w.Efficiency, "", w.unit.Efficiency, w.partOfEfficiency)
@@ -45,18 +47,34 @@ func (w *working) budget(name, symbol string, e analysis.Estimate, si string, un
 		if numbers == "" {
 			formula = fmt.Sprintf("|∂%s/∂x|·u(x)", symbol)
 		}
-		w.line(fmt.Sprintf("%s, from %s", symbol, part.Source), formula, numbers, some(part.U95), si)
+		w.line(fmt.Sprintf("u(%s) from %s", symbol, part.Source), formula, numbers, some(part.U95), si)
 	}
 	parts := each(e.Budget, func(part analysis.Contribution) float64 { return part.U95 })
-	w.line("Uncertainty of "+name, "u("+symbol+")", "√("+series("#²", parts)+")", e.U95, si)
+	if len(parts) > 1 {
+		w.line("Root sum of squares", "u("+symbol+")", "√("+series("#²", parts)+")", e.U95, si)
+	}
 	group := w.groups[len(w.groups)-1]
-	group.Lines = append(group.Lines, step{What: "So " + name + " is", Formula: symbol, Result: rounded(e.Value, e.U95, unit) + " " + unit.Symbol})
+	group.Lines = append(group.Lines, step{What: "The " + name, Formula: symbol, Result: rounded(e.Value, e.U95, unit) + " " + unit.Symbol})
 }
 
 // limit is the uncertainty of a channel's reading: its scatter and its systematic limit together.
 func (w *working) limit(channel string) float64 {
 	reading := w.Readings[channel]
 	return math.Hypot(reading.Random, w.rig.Channel(channel).Systematic(reading.Value))
+}
+
+func (w *working) channelUncertainties() {
+	for _, name := range slices.SortedFunc(maps.Keys(w.Readings), byRole) {
+		if !config.IsRole(name) || name == config.RoleMass || !(w.limit(name) > 0) {
+			continue
+		}
+		reading, channel := w.Readings[name], w.rig.Channel(name)
+		formula, numbers := "u("+name+"), from its limit of "+describeLimit(*channel), ""
+		if reading.Random > 0 {
+			formula, numbers = "u("+name+") = √(scatter² + limit²)", sum("√(#² + #²)", reading.Random, channel.Systematic(reading.Value))
+		}
+		w.line(name, formula, numbers, some(w.limit(name)), channel.Unit.Symbol)
+	}
 }
 
 // shareOfFlow is u(x)/x, for a source to which flow is proportional or inversely so.
