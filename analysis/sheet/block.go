@@ -25,6 +25,7 @@ type column struct {
 	mark          decimalMark
 	// converters are by unit, since a cell may bring its own.
 	converters map[string]converter
+	problems   int
 	refused    bool // for its unit
 }
 
@@ -188,7 +189,8 @@ func (t *table) fieldsFitting(unit string, b *block) []string {
 	var names []string
 	for _, f := range t.fields.fields {
 		secondary := strings.HasSuffix(f.name, "2") || trialNumber(f) > 1
-		if !f.label && !secondary && len(names) < most && isUnit(unit) && f.fits(unit) && (b == nil || !b.has(f.name)) {
+		takesAny := f.channel != nil && f.channel.Unit.IsZero()
+		if !f.label && !secondary && !takesAny && len(names) < most && isUnit(unit) && f.fits(unit) && (b == nil || !b.has(f.name)) {
 			names = append(names, f.name)
 		}
 	}

@@ -27,8 +27,12 @@ func (v *vocabulary) parse(text string) heading {
 	text = tidy(norm.NFKC.String(text))
 	name, bracketed := cutBracket(text)
 	if meanings := v.meanings[key(name)]; meanings != nil {
-		if bracketed == "" && isUnitName(name) {
+		switch {
+		case bracketed != "":
+		case isUnitName(name):
 			bracketed = key(name)
+		case strings.Contains(name, "%"):
+			bracketed = "%"
 		}
 		return heading{meanings, plainUnit(bracketed)}
 	}
@@ -51,7 +55,7 @@ func (v *vocabulary) parse(text string) heading {
 // isUnitName is true of the headings that are their own unit.
 func isUnitName(name string) bool {
 	switch key(name) {
-	case "rpm", "gpm", "lpm", "seconds", "kg", "lb":
+	case "rpm", "gpm", "lpm", "bhp", "seconds", "kg", "lb":
 		return true
 	}
 	return false
@@ -83,7 +87,7 @@ func trailingUnit(text string, meanings []meaning) (string, bool) {
 	for _, unit := range spellings {
 		for _, m := range meanings {
 			if !m.field.label && m.field.fits(unit) {
-				return unit, true
+				return usualSpelling(unit), true
 			}
 		}
 	}
@@ -97,7 +101,7 @@ func plainUnit(text string) string {
 	if clockFormat.MatchString(text) {
 		return "s"
 	}
-	return text
+	return usualSpelling(text)
 }
 
 // unitCell reads a cell of a row of units, which may be in brackets. A dash is no unit.

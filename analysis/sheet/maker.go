@@ -18,7 +18,7 @@ var makerKind = &kind{
 		{name: "power", dimension: units.Power, aliases: "shaft power, brake power, bhp", symbols: "p, p2"},
 		{name: "npshr", dimension: units.Length, aliases: "npsh, npsh required, npsh3"},
 	}),
-	maxRows: 20_000, columnFlag: "--manufacturer-column", example: "speed (rpm),diameter (mm),flow (m3/s),head (m),efficiency (%)",
+	maxRows: 5000, columnFlag: "--manufacturer-column", example: "speed (rpm),diameter (mm),flow (m3/s),head (m),efficiency (%)",
 	enough: func(has func(string) bool) bool { return has("flow") && has(fieldHead) },
 }
 

@@ -13,6 +13,7 @@ import (
 // How much is spelt out before the rest is only counted.
 const (
 	mostProblems = 20
+	mostInColumn = 5
 	mostListed   = 12
 	mostQuoted   = 40
 )
@@ -40,6 +41,11 @@ func (m *messages) rowProblem(row int, format string, args ...any) {
 }
 
 func (m *messages) cellProblem(row int, c *column, format string, args ...any) {
+	// A fault that runs down one column must not crowd out the others.
+	if c.problems++; c.problems > mostInColumn {
+		m.unlisted++
+		return
+	}
 	m.problem(fmt.Sprintf("row %d, column %s: ", row, c), format, args...)
 }
 
@@ -49,7 +55,7 @@ func (m *messages) err() error {
 	}
 	text := strings.Join(m.problems, "\n")
 	if m.unlisted > 0 {
-		text += fmt.Sprintf("\n%s: and %d more", m.file, m.unlisted)
+		text += fmt.Sprintf("\n%s: and %d more like these", m.file, m.unlisted)
 	}
 	return errors.New(text)
 }

@@ -115,7 +115,7 @@ func (m decimalMark) split(cell string) (value float64, unit string, err error) 
 	case err != nil, !isUnit(unit), isNumberLike(unit) && !strings.HasPrefix(unit, "1/"), isPlaceholder(unit):
 		return 0, "", notANumber(cell)
 	}
-	return value, unit, nil
+	return value, usualSpelling(unit), nil
 }
 
 func notANumber(cell string) error {

@@ -76,7 +76,7 @@ func pointsKind(rig *config.Rig) *kind {
 		&field{name: fieldValve, label: true, setting: true, aliases: "valve position, valve setting, valve opening"},
 		&field{name: fieldCurve, label: true, setting: true, aliases: "curve name"},
 		&field{name: fieldExcluded, label: true, aliases: "exclude"},
-		&field{name: fieldNote, label: true, aliases: "notes, comment, comments, remark, remarks"},
+		&field{name: fieldNote, label: true},
 	)
 	for i, c := range rig.Channels {
 		if !slices.ContainsFunc(fields, func(f *field) bool { return f.name == c.Name }) {
@@ -137,13 +137,18 @@ func choosePointColumns(t *table, b *block) {
 	}
 }
 
-// refuseUnknown stops at a column whose unit says that it is the pressure or flow that the sheet lacks.
+// refuseUnknown stops at a column whose name or unit says that it is the pressure or flow that the sheet lacks.
 func (t *table) refuseUnknown(b *block, fields []string, like string) {
 	if b.has(fields...) {
 		return
 	}
 	for _, c := range b.unknown {
-		if isUnit(c.unit) && t.fields.meanings[like][0].field.fits(c.unit) {
+		switch {
+		case c.certainty == byAlias && c.unit != "" && slices.Contains(fields, c.field.name):
+			if _, err := c.field.converter(c.unit); err != nil {
+				t.refuseUnit(b, c, err)
+			}
+		case isUnit(c.unit) && t.fields.meanings[like][0].field.fits(c.unit):
 			fitting := t.fieldsFitting(c.unit, b)
 			t.cellProblem(b.header.Number, c, "the heading is not known, and may mean %s; say which, as in %s, or leave it out with %s",
 				orList(fitting), t.mappingHint(c.heading, like), t.mappingHint(c.heading, ignore))

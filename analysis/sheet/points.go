@@ -155,10 +155,14 @@ func (p *pointReader) readTrials(row grid.Row, point *analysis.Point) {
 	default:
 		p.note("flow is the volume over the mean time")
 		point.Readings[config.RoleFlow] = p.flowByVolume(volume.si, times)
+		if len(times) == 1 {
+			point.Flags = append(point.Flags, analysis.Flag{Code: analysis.FlagScatterUnknown,
+				Message: "With one stopwatch trial the scatter is unknown, and no uncertainty includes that of flow: time a second fill."})
+		}
 	}
 }
 
-// flowByVolume is Q = V/t, for a measuring tank in place of a scale. One trial leaves its uncertainty unknown.
+// flowByVolume is Q = V/t, for a measuring tank in place of a scale.
 func (p *pointReader) flowByVolume(volume float64, times []float64) analysis.Reading {
 	mean, deviation := stat.MeanStdDev(times, nil)
 	flow := analysis.Reading{Value: volume / mean, Raw: volume / mean, RawUnit: "m3/s", Typed: true}

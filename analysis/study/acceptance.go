@@ -89,14 +89,18 @@ func (w *work) judgeHead(a *Acceptance) {
 	// The curve touches the cross if raised by anything from least to most. Only what the data cover counts.
 	from, to := max(g.MinFlow, low), min(g.MaxFlow, high)
 	least, most := min(g.Head-fit.At(from), g.Head-fit.At(to)), max(g.Head-fit.At(from), g.Head-fit.At(to))
-	u95 := uncertaintyOf(fit, a.Points, min(max(g.Flow, low), high), headOf, func(d Duty) optional { return d.HeadU95 })
+	u95 := uncertaintyOf(fit, a.Points, min(max(g.Flow, low), high), headOf, headU95Of)
 	reading := "The points stop short of the guaranteed flow, and the curve"
 	if curve.Covers(fit, g.Flow) {
 		a.Head, a.HeadU95 = some(fit.At(g.Flow)), u95
 		least, most = min(least, g.MinHead-nan(a.Head)), max(most, g.MaxHead-nan(a.Head))
 		reading = fmt.Sprintf("At the guaranteed flow the head is %s, and the curve", w.say.headEstimate(a.Head, u95))
 	}
-	switch u, whole := u95.Or(0), from == g.MinFlow && to == g.MaxFlow; {
+	u := u95.Or(0)
+	// A falling curve can still reach an arm of the cross that the data leave out.
+	mayRise := from > g.MinFlow || to < g.Flow && fit.At(to)+u >= g.MinHead
+	mayFall := to < g.MaxFlow || from > g.Flow && fit.At(from)-u <= g.MaxHead
+	switch {
 	case !u95.Known():
 		a.reason("%s has no known uncertainty: take more points, or state the instruments' in the rig file.", reading)
 	case least <= -u && most >= u:
@@ -104,7 +108,7 @@ func (w *work) judgeHead(a *Acceptance) {
 		a.reason("%s touches the tolerance cross.", reading)
 	case least <= u && most >= -u:
 		a.reason("%s passes so near an end of the tolerance cross that the uncertainty leaves it open.", reading)
-	case !whole && (least > u && from > g.MinFlow || most < -u && to < g.MaxFlow):
+	case least > u && mayRise || most < -u && mayFall:
 		a.reason("%s could still touch the tolerance cross beyond the flows measured: take a point there.", reading)
 	case least > u:
 		a.HeadVerdict = Fail
@@ -124,7 +128,7 @@ func (w *work) judgeEfficiency(a *Acceptance) {
 	}
 	efficiency, measured := a.EfficiencyPct.Get()
 	if measured {
-		a.EfficiencyU95Pct = uncertaintyOf(a.EfficiencyCurvePct, a.Points, nan(a.EfficiencyFlow), efficiencyOf, func(d Duty) optional { return d.EfficiencyU95Pct })
+		a.EfficiencyU95Pct = uncertaintyOf(a.EfficiencyCurvePct, a.Points, nan(a.EfficiencyFlow), efficiencyOf, efficiencyU95Of)
 	}
 	least, guaranteed := g.LeastEfficiencyPct.Get()
 	if !guaranteed {

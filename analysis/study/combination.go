@@ -13,14 +13,19 @@ import (
 
 func (w *work) predictCombinations() {
 	singles, tested := w.singles(), false
+	pumpsAt := map[optional][2]*Curve{} // a long sheet has many curves, but few speeds
 	for i := range w.Curves {
 		c := &w.Curves[i]
 		if c.Arrangement != config.Series && c.Arrangement != config.Parallel {
 			continue
 		}
-		if tested = true; len(singles) > 0 {
-			w.predictCombination(c, pumpsOf(nearest(singles, (*Curve).speed, c.speed())))
+		if tested = true; len(singles) == 0 {
+			break
 		}
+		if _, found := pumpsAt[c.SpeedRPM]; !found {
+			pumpsAt[c.SpeedRPM] = pumpsOf(nearest(singles, (*Curve).speed, c.speed()))
+		}
+		w.predictCombination(c, pumpsAt[c.SpeedRPM])
 	}
 	if !tested || len(singles) == 0 {
 		w.omit(TopicCombinations, "Comparing series or parallel with theory takes points of both pumps together, and of one alone.")

@@ -97,7 +97,7 @@ func (w *work) findBestEfficiency(c *Curve, duties []Duty) {
 	}
 	flow, inside := curve.Peak(c.EfficiencyPct)
 	peak := Duty{Flow: flow, Head: math.NaN(), ShaftPower: within(c.Power, flow),
-		EfficiencyPct: some(c.EfficiencyPct.At(flow)), EfficiencyU95Pct: c.EfficiencyPct.Band(flow)}
+		EfficiencyPct: some(c.EfficiencyPct.At(flow)), EfficiencyU95Pct: uncertaintyOf(c.EfficiencyPct, duties, flow, efficiencyOf, efficiencyU95Of)}
 	if head := c.Best(); head != nil {
 		peak.Head = head.At(flow)
 	}
@@ -155,5 +155,11 @@ func (w *work) concludeCurve(c *Curve) {
 	if speed, ok := best.SpecificSpeed.Get(); ok {
 		text += fmt.Sprintf("; specific speed %s (%.0f in rpm, gpm and ft)", w.say.number(speed), nan(best.SpecificSpeedUS))
 	}
-	w.conclude(TopicCurves, "%s. The best measured is %.1f %%, at point %d.", text, c.BestMeasured.EfficiencyPct, c.BestMeasured.Point)
+	switch {
+	case best.EfficiencyPct > 100 || c.BestMeasured.EfficiencyPct > 100:
+		text += ", which is impossible: see the flags"
+	case best.AtEnd:
+		text += "; that is an end of the data, so the true peak may lie beyond"
+	}
+	w.conclude(TopicCurves, "%s. The best measured is %s %%, at point %d.", text, w.say.number(c.BestMeasured.EfficiencyPct), c.BestMeasured.Point)
 }

@@ -26,9 +26,10 @@ func (w *work) checkNPSH() {
 			if !available.Known() {
 				continue
 			}
+			required := npshRequired(w.requirement, r)
 			p := NPSHPoint{
 				Point: r.Number, Curve: r.Curve, Flow: nan(r.Flow.Value), Head: nan(r.Head.Value), HeadU95: r.Head.U95,
-				Available: nan(available), Required: r.NPSHr, Margin: some(nan(available) - nan(r.NPSHr)), Measured: r.NPSHa.Known(),
+				Available: nan(available), Required: required, Margin: some(nan(available) - nan(required)), Measured: r.NPSHa.Known(),
 			}
 			if n.Points = append(n.Points, p); p.Measured && p.Flow > 0 {
 				measured = append(measured, p)
@@ -100,7 +101,7 @@ func (w *work) concludeMargin() {
 	if len(judged) == 0 {
 		least := slices.MaxFunc(points, byFallingNPSH)
 		w.conclude(TopicNPSH, "NPSH available is least at point %d: %s.", least.Point, w.say.head(least.Available))
-		w.omit(TopicNPSH, "A margin takes the NPSH required at these flows, under [pump] in the rig file.")
+		w.omit(TopicNPSH, "A margin takes the NPSH required at these flows, under [pump] in the rig file or in the maker's data.")
 		return
 	}
 	least := slices.MinFunc(judged, func(a, b NPSHPoint) int { return cmp.Compare(nan(a.Margin), nan(b.Margin)) })

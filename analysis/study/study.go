@@ -88,6 +88,7 @@ func Of(rig *config.Rig, results []analysis.Result, o Options) *Study {
 	w.testSimilarity()
 	w.compareWithMaker()
 	w.predictCombinations()
+	w.requirement = w.npshRequirement()
 	w.placeInSystem()
 	w.checkNPSH()
 	w.testAcceptance()
@@ -101,6 +102,8 @@ type work struct {
 	*Study
 	options Options
 	say     wording
+	// requirement is the NPSH that the pump needs.
+	requirement config.Pump
 }
 
 func (w *work) conclude(topic Topic, format string, args ...any) {
@@ -110,10 +113,10 @@ func (w *work) conclude(topic Topic, format string, args ...any) {
 func (w *work) omit(topic Topic, text string) { w.Omitted = append(w.Omitted, Remark{topic, text}) }
 
 // singles lists the curves of one pump that have points.
-func (w *work) singles() []*Curve {
+func (s *Study) singles() []*Curve {
 	var singles []*Curve
-	for i := range w.Curves {
-		if c := &w.Curves[i]; c.Arrangement == config.Single && len(c.Results) > 0 {
+	for i := range s.Curves {
+		if c := &s.Curves[i]; c.Arrangement == config.Single && len(c.Results) > 0 {
 			singles = append(singles, c)
 		}
 	}

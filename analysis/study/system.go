@@ -122,7 +122,7 @@ func (w *work) findOperatingPoint(piping system.Piping, c *Curve) float64 {
 	p := OperatingPoint{
 		Curve: c.Name, Flow: flow, Head: piping.At(flow), Extrapolated: !curve.Covers(pump, flow),
 		ShaftPower: within(c.Power, flow), EfficiencyPct: within(c.EfficiencyPct, flow), Losses: itemise(piping, flow),
-		NPSHa: some(piping.NPSHAvailable(flow)), NPSHr: analysis.NPSHRequired(w.Rig.Pump, perPump, c.speed()), Turndowns: []Turndown{},
+		NPSHa: some(piping.NPSHAvailable(flow)), NPSHr: analysis.NPSHRequired(w.requirement, perPump, c.speed()), Turndowns: []Turndown{},
 	}
 	p.GreatestLift = some(piping.GreatestLift(flow, nan(p.NPSHr)))
 	for _, pct := range turndownsPct {

@@ -22,6 +22,9 @@ func newWording(results []analysis.Result, us bool) wording {
 	return wording{units.Must(flow), units.Must("m"), units.Must("W"), units.Must("mm")}
 }
 
+// negligible is the size of the rounding errors that a fit leaves on exact data.
+const negligible = 1e-6
+
 // number has three significant digits, and no exponent at any likely size.
 func (wording) number(x float64) string {
 	size := math.Abs(x)
@@ -41,7 +44,7 @@ func (s wording) power(si float64) string    { return s.quantity(si, s.powerUnit
 func (s wording) diameter(si float64) string { return s.quantity(si, s.diameterUnit) }
 
 func (s wording) estimate(value, u95 optional) string {
-	if u95.Or(0) > 0 {
+	if u95.Or(0) > negligible*math.Abs(nan(value)) {
 		return export.Rounded(value, u95)
 	}
 	return s.number(nan(value))

@@ -1,12 +1,12 @@
 package main
 
 import (
-	"encoding/json"
 	"fmt"
 	"io"
 
 	"github.com/spf13/cobra"
 
+	"pumpdaq/analysis"
 	"pumpdaq/analysis/export"
 	"pumpdaq/analysis/study"
 	"pumpdaq/config"
@@ -58,11 +58,24 @@ their unit in brackets, fill times, and the labels arrangement, valve and curve:
 		}
 		options.US = format.US
 		return out.write(func(w io.Writer) error {
-			if format.Format == export.JSON {
-				return json.NewEncoder(w).Encode(study.Of(rig, results, options))
-			}
-			return export.Points(w, results, format)
+			return writeAnalysis(w, cmd.ErrOrStderr(), rig, results, options, format)
 		})
 	}
 	return cmd
+}
+
+func writeAnalysis(w, stderr io.Writer, rig *config.Rig, results []analysis.Result, options study.Options, format export.Options) error {
+	switch format.Format {
+	case export.Table:
+		return study.Of(rig, results, options).WriteText(w, format)
+	case export.JSON:
+		if format.US {
+			fmt.Fprintln(stderr, "note: the numbers in this JSON are in SI; --units us changes only the wording of its conclusions")
+		}
+		return study.Of(rig, results, options).WriteJSON(w)
+	}
+	if options.Manufacturer != nil || options.ReferenceSpeed != 0 {
+		fmt.Fprintln(stderr, "note: --manufacturer and --reference-speed have effect only in the formats table and json")
+	}
+	return export.Points(w, results, format)
 }

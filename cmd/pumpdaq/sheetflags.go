@@ -43,6 +43,9 @@ func readSheet[T any](f *sheetFlags, path string, read func(io.Reader, sheet.Opt
 			return nil, err
 		}
 		defer file.Close()
+		if err := f.checkInput(file); err != nil {
+			return nil, err
+		}
 		options.Name, in = path, file
 	}
 	rows, notes, err := read(in, options)
@@ -54,6 +57,23 @@ func readSheet[T any](f *sheetFlags, path string, read func(io.Reader, sheet.Opt
 	}
 	f.notes = append(f.notes, notes...)
 	return rows, err
+}
+
+// checkInput keeps -o from replacing the file that is being read, which may be the only record of a lab.
+func (f *sheetFlags) checkInput(file *os.File) error {
+	info, err := file.Stat()
+	if err != nil {
+		return err
+	}
+	if info.IsDir() {
+		return fmt.Errorf("%s is a folder; name a file in it", file.Name())
+	}
+	if flag := f.cmd.Flags().Lookup("output"); flag != nil && info.Mode().IsRegular() {
+		if target, err := os.Stat(flag.Value.String()); err == nil && os.SameFile(info, target) {
+			return wrongCall("-o would replace %s with the results; name another file", file.Name())
+		}
+	}
+	return nil
 }
 
 // results reads a sheet of readings and evaluates its points.

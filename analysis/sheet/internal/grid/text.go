@@ -110,7 +110,7 @@ func (s *splitter) quotedCell() (cell string, end int, ok bool) {
 			i++
 		default:
 			after := strings.TrimLeft(text[i+1:], " ")
-			if after != "" && after[0] != s.separator && after[0] != '\n' || s.spansRows(text[1:i]) {
+			if after != "" && after[0] != s.separator && after[0] != '\n' || s.betweenDittos(text[1:i]) {
 				return "", 0, false
 			}
 			return strings.ReplaceAll(text[1:i], `""`, `"`), len(s.rest) - len(after), true
@@ -119,12 +119,11 @@ func (s *splitter) quotedCell() (cell string, end int, ok bool) {
 	return "", 0, false
 }
 
-// spansRows tells two ditto marks, on rows of their own, from the quotes around a cell of several lines.
-func (s *splitter) spansRows(inside string) bool {
-	if !strings.Contains(inside, "\n") {
+// betweenDittos tells two ditto marks, each a cell of its own, from the quotes around one cell.
+func (s *splitter) betweenDittos(inside string) bool {
+	if inside = strings.Trim(inside, " "); inside == "" {
 		return false
 	}
-	inside = strings.Trim(inside, " ")
 	atEdge := func(b byte) bool { return b == s.separator || b == '\n' }
-	return atEdge(inside[0]) && atEdge(inside[len(inside)-1]) && strings.IndexByte(inside, s.separator) >= 0
+	return atEdge(inside[0]) && atEdge(inside[len(inside)-1]) && (inside == "\n" || strings.IndexByte(inside, s.separator) >= 0)
 }

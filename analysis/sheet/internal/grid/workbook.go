@@ -3,6 +3,7 @@ package grid
 import (
 	"archive/zip"
 	"bytes"
+	"encoding/xml"
 	"errors"
 	"fmt"
 	"io"
@@ -16,9 +17,10 @@ import (
 // The limits of a workbook. Worksheets are streamed, but every other XML part becomes a tree in
 // memory, whose size follows the number of its tags.
 const (
-	maxUnpacked   = 100 << 20
+	maxUnpacked   = 64 << 20
 	maxParts      = 5000
 	maxTreeTags   = 1_000_000
+	maxRowTags    = 100_000
 	maxWorksheets = 100
 )
 
@@ -80,6 +82,9 @@ func (f *File) inspect(data []byte) error {
 		case err != nil:
 			return errNotWorkbook
 		case strings.EqualFold(path.Dir(part.Name), "xl/worksheets"):
+			if !isSoundWorksheet(content) {
+				return errNotWorkbook
+			}
 			uncalculated = uncalculated || hasUncalculatedFormula(content)
 		case !strings.HasPrefix(part.Name, "xl/media/"):
 			tags += bytes.Count(content, []byte("<"))
@@ -105,12 +110,34 @@ func unpack(part *zip.File) ([]byte, error) {
 	return content.Bytes(), err
 }
 
+// isSoundWorksheet checks the XML, since excelize takes a fault in it for the last row.
+func isSoundWorksheet(content []byte) bool {
+	decoder := xml.NewDecoder(bytes.NewReader(content))
+	decoder.CharsetReader = func(_ string, r io.Reader) (io.Reader, error) { return r, nil }
+	for depth, tags := 0, 0; tags <= maxRowTags; {
+		token, err := decoder.RawToken()
+		if err != nil {
+			return errors.Is(err, io.EOF) && depth == 0
+		}
+		switch token.(type) {
+		case xml.StartElement:
+			depth, tags = depth+1, tags+1
+		case xml.EndElement:
+			const aboveRows = 2 // worksheet and sheetData
+			if depth--; depth <= aboveRows {
+				tags = 0
+			}
+		}
+	}
+	return false
+}
+
 var formulaWithoutValue = regexp.MustCompile(`^(?:<v ?/>|<v></v>)?</c>`)
 
 // hasUncalculatedFormula finds what a script leaves that writes formulas but cannot work them out.
-func hasUncalculatedFormula(xml []byte) bool {
+func hasUncalculatedFormula(content []byte) bool {
 	for {
-		before, after, found := bytes.Cut(xml, []byte("</f>"))
+		before, after, found := bytes.Cut(content, []byte("</f>"))
 		if !found {
 			return false
 		}
@@ -120,6 +147,6 @@ func hasUncalculatedFormula(xml []byte) bool {
 				return true
 			}
 		}
-		xml = after
+		content = after
 	}
 }
