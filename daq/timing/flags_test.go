@@ -65,6 +65,7 @@ func TestFlags(t *testing.T) {
 		}},
 		{"twelve readings", FewSamples, true, func(b *bench) { b.period, b.drain = b.gain/b.flow/12, 10 }},
 		{"five readings", FewSamples, true, func(b *bench) { b.period, b.drain = b.gain/b.flow/5, 10 }},
+		{"three readings", FewSamples, false, func(b *bench) { b.period, b.rest, b.drain = b.gain/b.flow/3.1, 0, 0 }},
 		{"long silence", Gap, true, func(b *bench) {
 			b.indicate = func(progress, kg float64) float64 {
 				if progress > 0.3 && progress < 0.7 {

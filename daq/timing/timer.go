@@ -109,8 +109,9 @@ func (tm *Timer) Status() Status {
 // noticeably and steadily one way. Its slope is zero if there is none.
 func (tm *Timer) movement(now, longest float64) (slope, window float64) {
 	s := tm.past.series
-	for window = shortestWindow; window <= longest && window <= s.duration(); window *= 2 {
-		if len(s)-s.index(now-window) < 3 {
+	for length := shortestWindow; length <= longest && length < 2*s.duration(); length *= 2 {
+		window = min(length, s.duration())
+		if window < shortestWindow || len(s)-s.index(now-window-1e-6) < 3 {
 			continue
 		}
 		t := s.trend(now-window, now)
