@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"pumpdaq/daq/derive"
+	"pumpdaq/daq/internal/role"
 	"pumpdaq/daq/record"
 )
 
@@ -67,8 +68,10 @@ func correctedReadings(run *derive.Run, point int, texts map[string]string) ([]r
 	}
 	readings := run.Inputs[indexOf(run, point)].Readings
 	for _, t := range typed {
-		if was, ok := readings[t.Channel]; ok && !was.Typed {
-			return nil, refuse(ErrConflict, "%s of point %d came from an instrument, and cannot be typed over; redo the point, or export with a mended rig file", t.Channel, point)
+		for name, was := range readings {
+			if !was.Typed && role.StandsIn(t.Channel, name) {
+				return nil, refuse(ErrConflict, "%s of point %d came from an instrument, and cannot be typed over; redo the point, or export with a mended rig file", name, point)
+			}
 		}
 	}
 	return typed, nil
