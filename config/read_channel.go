@@ -38,7 +38,7 @@ func readChannel(s named, rig *Rig) Channel {
 	device, ok := applyProfile(s.section, &c, kind)
 	if !ok {
 		kind = unknown
-	} else if kind == unknown && s.own("register") {
+	} else if kind == unknown && (s.own("register") || s.misspelt("register")) {
 		kind = modbusFamily // so that a mistake in the bus hides none here
 	}
 	switch kind {
