@@ -34,6 +34,7 @@ Where the daemon holds a port, check shows the daemon's readings.`,
 	rigFile, out := addConfigFlag(cmd), addOutputFlag(cmd)
 	format := addChoiceFlag(cmd, "format", "the kind of output", "table", "json")
 	length := cmd.Flags().Duration("time", 2*time.Second, "how long to read")
+	fileOnly := cmd.Flags().Bool("file-only", false, "validate the rig file, and open no port")
 	daemon := cmd.Flags().String("daemon", "", "the `ADDR` of the daemon that holds a port (default: the rig file's listen)")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		if *length <= 0 {
@@ -49,6 +50,10 @@ Where the daemon holds a port, check shows the daemon's readings.`,
 		}
 		for _, warning := range rig.Warnings {
 			fmt.Fprintln(cmd.ErrOrStderr(), "warning:", warning)
+		}
+		if *fileOnly {
+			_, err := fmt.Fprintf(cmd.ErrOrStderr(), "%s is a valid rig file.\n", path)
+			return err
 		}
 		report, err := check.Run(cmd.Context(), rig, *length)
 		if cmd.Context().Err() != nil {

@@ -32,6 +32,7 @@ head, flow, torque and efficiency with their uncertainty.`,
 		newProbeCommand(),
 		newDecodeCommand(),
 		newExampleCommand(),
+		newManualCommand(),
 		newVersionCommand(),
 	)
 	return root

@@ -18,7 +18,7 @@ import (
 // The daemon's group may read, so that a technician can export without sudo.
 const (
 	folderMode = 0o750
-	fileMode   = 0o640
+	fileMode   = 0o644 // the folder's mode decides who may read
 )
 
 // A builder fills a new file, which takes the place of the old only once it is whole.
