@@ -15,10 +15,10 @@ import (
 	"pumpdaq/daq/store/internal/boltfile"
 )
 
-// The daemon's group may read, so that a technician can export without sudo.
+// Whoever may enter the folder may read, so that a technician can export without sudo.
 const (
 	folderMode = 0o750
-	fileMode   = 0o644 // the folder's mode decides who may read
+	fileMode   = 0o644
 )
 
 // A builder fills a new file, which takes the place of the old only once it is whole.

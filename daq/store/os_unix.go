@@ -43,7 +43,7 @@ func syncFolderOf(path string) error {
 	return nil
 }
 
-// shareWithFolder lets the group read a new file whatever the umask, and gives what root
+// shareWithFolder lets others read a new file whatever the umask, and gives what root
 // makes to the owner of the folder, who is the daemon. FAT allows neither, and needs neither.
 func shareWithFolder(file *os.File) {
 	_ = file.Chmod(fileMode)

@@ -20,9 +20,19 @@ func Missing(t testing.TB, why string) {
 	t.Skip(why)
 }
 
+// Native skips a test that starts other programs, or itself again, when the tests run
+// under an emulator: what it started would not be emulated.
+func Native(t testing.TB) {
+	t.Helper()
+	if os.Getenv("PUMPDAQ_TEST_EMULATED") == "true" {
+		t.Skip("it starts a program, and the tests are emulated")
+	}
+}
+
 // Program returns the path of the first of these programs that is installed.
 func Program(t testing.TB, name string, otherNames ...string) string {
 	t.Helper()
+	Native(t)
 	for _, candidate := range append([]string{name}, otherNames...) {
 		if path, err := exec.LookPath(candidate); err == nil {
 			return path
