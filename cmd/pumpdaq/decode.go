@@ -47,7 +47,12 @@ Banners, requests and tare replies give no row.`,
 }
 
 func decodeCapture(protocol string, capture io.Reader, w, notes io.Writer) error {
-	source := &captureReader{Reader: capture}
+	const byteOrderMark = "\uFEFF" // from a capture saved by an editor
+	input := bufio.NewReader(capture)
+	if start, _ := input.Peek(len(byteOrderMark)); string(start) == byteOrderMark {
+		_, _ = input.Discard(len(start))
+	}
+	source := &captureReader{Reader: input}
 	source.rows, _ = w.(*bufio.Writer)
 	if _, err := io.WriteString(w, "value,unit,state\n"); err != nil {
 		return err

@@ -22,6 +22,13 @@ func TestDecodeWritesARowAFrame(t *testing.T) {
 	}
 }
 
+func TestDecodeReadsACaptureSavedByAnEditor(t *testing.T) {
+	got := pumpdaqWithInput(t, "\uFEFFS S      71.50 kg\n", "decode", "--protocol", "mt-sics")
+	if got.stdout != "value,unit,state\n71.50,kg,stable\n" {
+		t.Errorf("got %+v", got)
+	}
+}
+
 func TestDecodeExplainsMistakes(t *testing.T) {
 	for _, c := range []struct {
 		args, stdin, says string

@@ -12,7 +12,7 @@ import (
 const (
 	// slowShare of the rate asked for is worth a warning.
 	slowShare = 0.8
-	// slowestScale, in Hz, gives about 25 readings in the quickest fill of a lab.
+	// slowestScale, in Hz, is just under an OpenScale's: about 24 readings in a fill of 12 s.
 	slowestScale = 1.9
 	// A channel fails when more than one in failShare of its readings do.
 	failShare = 4
@@ -27,9 +27,9 @@ type tally struct {
 	value   float64
 
 	// bad counts from the first good reading: a device may take a moment to start.
-	good, bad                      int
-	firstGood, lastGood, lastFault time.Duration
-	fault                          error
+	good, bad                     int
+	rateFrom, lastGood, lastFault time.Duration
+	fault                         error
 }
 
 func (t *tally) add(s drivers.Sample) {
@@ -48,8 +48,9 @@ func (t *tally) add(s drivers.Sample) {
 		t.bad += min(t.good, 1)
 		return
 	}
-	if t.good++; t.good == 1 {
-		t.firstGood = s.At
+	// The first reading is held up by the opening of the port, so the rate counts from the second.
+	if t.good++; t.good <= 2 {
+		t.rateFrom = s.At
 	}
 	t.lastGood = s.At
 }
@@ -57,8 +58,8 @@ func (t *tally) add(s drivers.Sample) {
 // judge holds a channel to its rate only if it is polled: a stream keeps its own.
 func (t *tally) judge(polled bool) Channel {
 	c := Channel{Channel: t.channel, Raw: t.raw}
-	if span := t.lastGood - t.firstGood; span > 0 {
-		c.AchievedRate = float64(t.good-1) / span.Seconds()
+	if span := t.lastGood - t.rateFrom; span > 0 {
+		c.AchievedRate = float64(t.good-2) / span.Seconds()
 	}
 	some := fmt.Sprintf("%d of %d readings failed: %v", t.bad, t.good+t.bad, t.fault)
 	switch {

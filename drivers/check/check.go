@@ -123,6 +123,8 @@ func watch(ctx context.Context, in drivers.Instrument, b config.Bus, tallies []*
 	// Each channel may have to wait for the timeouts of all the others. An OpenScale
 	// starts afresh when its port is opened, and takes seconds to do so.
 	const startUp = 4 * time.Second
+	// Down to this rate, in Hz, it is worth waiting for enough readings to time.
+	const slowestTimed = 0.5
 	limit := length + startUp + 3*time.Duration(len(tallies))*(b.Timeout+b.RequestPause)
 	ctx, stop := context.WithTimeout(ctx, limit)
 	defer stop()
@@ -133,7 +135,10 @@ func watch(ctx context.Context, in drivers.Instrument, b config.Bus, tallies []*
 		mu.Lock()
 		defer mu.Unlock()
 		starting := b.Protocol == config.OpenScale && time.Since(began) < startUp
-		unheard := func(t *tally) bool { return t.good == 0 && (t.fault == nil || starting) }
+		unheard := func(t *tally) bool {
+			rateUnknown := t.good < 3 && t.fault == nil && t.channel.Rate >= slowestTimed
+			return rateUnknown || t.good == 0 && (t.fault == nil || starting)
+		}
 		if time.Since(began) >= length && !slices.ContainsFunc(tallies, unheard) {
 			stop()
 		}

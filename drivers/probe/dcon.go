@@ -29,7 +29,7 @@ type input struct {
 }
 
 func (s *search) findModules(ctx context.Context, a attempt) (*Finding, error) {
-	modules, err := s.sweepModules(ctx, a, "")
+	modules, err := s.sweepModules(ctx, a, "dcon")
 	if len(modules) == 0 {
 		return nil, err
 	}
@@ -37,7 +37,7 @@ func (s *search) findModules(ctx context.Context, a attempt) (*Finding, error) {
 	a.bus.Timeout = cmp.Or(s.Timeout, briefWait)
 	a.ids = slices.DeleteFunc(slices.Clone(s.everyID(a.bus.Protocol)), func(id uint8) bool { return slices.Contains(tried, id) })
 	s.expect(a)
-	more, err := s.sweepModules(ctx, a, "more of ")
+	more, err := s.sweepModules(ctx, a, "found DCON; trying")
 	if err != nil {
 		found.notes = append(found.notes, "The search ended early, so there may be more modules.")
 	}
@@ -55,14 +55,14 @@ func (s *search) findModules(ctx context.Context, a attempt) (*Finding, error) {
 	return found, nil
 }
 
-func (s *search) sweepModules(ctx context.Context, a attempt, prefix string) (modules []module, err error) {
+func (s *search) sweepModules(ctx context.Context, a attempt, doing string) (modules []module, err error) {
 	client, err := dcon.Dial(ctx, a.bus)
 	if err != nil {
 		return nil, openError{err}
 	}
 	defer client.Close()
 	for _, address := range a.ids {
-		s.step(a, fmt.Sprintf("%sdcon: module %d", prefix, address))
+		s.step(a, fmt.Sprintf("%s module %d", doing, address))
 		name, err := client.Name(address)
 		switch kindOf(err) {
 		case "":

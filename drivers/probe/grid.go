@@ -45,8 +45,9 @@ func (t table) grid(first int) string {
 			})
 		}
 	}
+	fmt.Fprintln(grid)
 	_ = grid.Flush() // into memory
-	return ":" + text.String()
+	return ":" + strings.TrimSuffix(text.String(), "\n")
 }
 
 // shortNumber gives fewer digits to what is too large or small to be a reading.

@@ -4,8 +4,10 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
+	"time"
 
 	"pumpdaq/config"
 	"pumpdaq/drivers"
@@ -21,21 +23,16 @@ const (
 
 func (s *search) findUnits(ctx context.Context, a attempt) (*Finding, error) {
 	found := &Finding{bus: a.bus}
-	answers, err := s.sweep(ctx, a, "")
+	answers, err := s.sweepTwice(ctx, a, string(a.bus.Protocol))
 	if len(answers) == 0 {
-		return nil, err
-	}
-	if first, _ := s.examine(ctx, a.bus, slices.Concat(answers.with(gaveData), answers.with(refused), answers.with(suspected)), 1); len(first) == 0 {
 		return nil, err
 	}
 	// These are the settings, so look for the other units.
 	a.bus.Timeout = cmp.Or(s.Timeout, briefWait)
 	a.ids = slices.DeleteFunc(slices.Clone(s.everyID(a.bus.Protocol)), func(id uint8) bool { return isBroadcast(a.bus, id) || answers[id] != "" })
 	s.expect(a)
-	more, err := s.sweep(ctx, a, "more of ")
-	for id, answer := range more {
-		answers[id] = cmp.Or(answers[id], answer)
-	}
+	more, err := s.sweepTwice(ctx, a, "found Modbus; trying")
+	maps.Copy(answers, more)
 	if err != nil {
 		found.notes = append(found.notes, "The search ended early, so there may be more units.")
 	}
@@ -49,9 +46,8 @@ func (s *search) findUnits(ctx context.Context, a attempt) (*Finding, error) {
 		ids = []uint8{cmp.Or(ids[0], ids[1])}
 		found.notes = append(found.notes, "It answers to any unit id.")
 	}
-	ids = append(ids, answers.with(suspected)...)
 	slices.Sort(ids)
-	if found.units, err = s.examine(ctx, a.bus, ids, len(ids)); len(found.units) == 0 {
+	if found.units, err = s.examine(ctx, a.bus, ids); len(found.units) == 0 {
 		return nil, err
 	}
 	return found, nil
@@ -85,8 +81,22 @@ func (s *search) tables() []config.Table {
 	return []config.Table{config.HoldingTable, config.InputTable}
 }
 
+// sweepTwice gives the suspects of a sweep more time.
+func (s *search) sweepTwice(ctx context.Context, a attempt, doing string) (answers, error) {
+	got, err := s.sweep(ctx, a, doing)
+	if a.ids = got.with(suspected); len(a.ids) > 0 && err == nil {
+		a.bus.Timeout = max(2*a.bus.Timeout, patientWait)
+		s.total += a.stepTime() * time.Duration(len(a.ids))
+		var again answers
+		again, err = s.sweep(ctx, a, doing)
+		maps.Copy(got, again)
+	}
+	maps.DeleteFunc(got, func(_ uint8, answer answer) bool { return answer == suspected })
+	return got, err
+}
+
 // sweep asks each id for one register.
-func (s *search) sweep(ctx context.Context, a attempt, prefix string) (answers, error) {
+func (s *search) sweep(ctx context.Context, a attempt, doing string) (answers, error) {
 	client, err := modbus.Dial(ctx, a.bus)
 	if err != nil {
 		return nil, openError{err}
@@ -102,7 +112,7 @@ func (s *search) sweep(ctx context.Context, a attempt, prefix string) (answers, 
 		tables = tables[:1]
 	}
 	for i, id := range a.ids {
-		s.step(a, fmt.Sprintf("%s%s: unit %d", prefix, a.bus.Protocol, id))
+		s.step(a, fmt.Sprintf("%s unit %d", doing, id))
 		before, kind := oddities(client), drivers.Timeout
 		for t := 0; t < len(tables) && kind == drivers.Timeout; t++ {
 			_, err = client.Read(id, tables[t], register, 1)

@@ -64,6 +64,7 @@ var tiers = []tier{
 	{config.DCON, usualBaud, noParity, ids(1, 1), patientWait / 2},
 	{config.ModbusRTU, allBauds, []string{"8N1", "8E1", "8N2", "8O1"}, ids(1, 1), patientWait / 3},
 	{config.ModbusASCII, usualBaud, []string{"8N1", "7E1", "7N2"}, ids(1, 2), patientWait / 3},
+	{"", []int{9600, 2400}, []string{"7E1", "8N1"}, nil, patientWait / 2},
 	{config.ModbusRTU, fastBauds, noParity, ids(2, 32), briefWait},
 	{config.ModbusRTU, usualBaud, noParity, ids(33, 247), briefWait},
 	{config.DCON, fastBauds, noParity, ids(0, 4), briefWait},
@@ -105,8 +106,9 @@ func (s *search) plan() (attempts []attempt) {
 	all := tiers
 	if isAddress(s.Target) {
 		// A device on Modbus TCP may answer only to 255 or 0.
-		all = append([]tier{{config.ModbusTCP, usualBaud, noParity, []uint8{1, 255, 0}, patientWait}}, all...)
-		all = append(all, tier{config.ModbusTCP, usualBaud, noParity, ids(2, 247), briefWait})
+		usual := tier{config.ModbusTCP, usualBaud, noParity, []uint8{1, 255, 0}, patientWait}
+		others := tier{config.ModbusTCP, usualBaud, noParity, ids(2, 247), briefWait}
+		all = slices.Concat([]tier{usual, all[0], others}, all[1:])
 	}
 	if s.Protocol != "" && !s.Protocol.IsScale() {
 		all = append(slices.Clone(all), tier{s.Protocol, allBauds, noParity, s.everyID(s.Protocol), briefWait})

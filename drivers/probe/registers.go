@@ -30,16 +30,16 @@ type table struct {
 	inPairs bool
 }
 
-// examine reads the registers of those ids that answer, up to so many. It finishes even if ctx has ended.
-func (s *search) examine(ctx context.Context, bus config.Bus, ids []uint8, most int) (units []unit, err error) {
+// examine reads the registers of those ids that answer. It finishes even if ctx has ended.
+func (s *search) examine(ctx context.Context, bus config.Bus, ids []uint8) (units []unit, err error) {
 	bus.Timeout = max(s.Timeout, 2*patientWait)
 	client, err := modbus.Dial(context.WithoutCancel(ctx), bus)
 	if err != nil {
 		return nil, err
 	}
 	defer client.Close()
-	for i := 0; i < len(ids) && len(units) < most; i++ {
-		r := reader{client: client, unit: unit{id: ids[i]}}
+	for _, id := range ids {
+		r := reader{client: client, unit: unit{id: id}}
 		for _, name := range s.tables() {
 			if t := r.table(name, s.firstShown()); len(t.registers) > 0 {
 				r.tables = append(r.tables, t)

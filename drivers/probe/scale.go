@@ -45,22 +45,22 @@ func (s *search) listen(ctx context.Context, a attempt) (*Finding, error) {
 		return nil, err
 	}
 	defer conn.Close()
-	heard, err := hear(conn, nil, a.bus.Timeout)
+	heard, err := hear(conn, nil, enoughBytes, a.bus.Timeout)
 	if s.chatter == nil && len(heard) >= leastChatter {
 		s.chatter = heard
 	}
 	return scaleIn(heard, a.bus), err
 }
 
-// hear adds to what was heard for a while, or until that is clearly a scale.
-func hear(conn port.Conn, heard []byte, wait time.Duration) ([]byte, error) {
+// hear adds to what was heard for a while, or until that is enough bytes and a scale's.
+func hear(conn port.Conn, heard []byte, enough int, wait time.Duration) ([]byte, error) {
 	buf := make([]byte, 256)
 	for deadline := time.Now().Add(wait); len(heard) < mostBytes && time.Now().Before(deadline); {
 		n, err := conn.Read(buf, deadline)
 		if heard = append(heard, buf[:n]...); err != nil {
 			return heard, err
 		}
-		if protocol, _ := scale.Recognise(heard); protocol != "" && len(heard) >= enoughBytes {
+		if protocol, _ := scale.Recognise(heard); protocol != "" && len(heard) >= enough {
 			break
 		}
 	}
@@ -143,7 +143,7 @@ func whichRequest(conn port.Conn, bus config.Bus, found *Finding, requests [][]b
 func ask(conn port.Conn, request []byte, times int, wait time.Duration) (heard []byte, err error) {
 	for i := 0; i < times && err == nil; i++ {
 		if err = conn.Write(request); err == nil {
-			heard, err = hear(conn, heard, wait)
+			heard, err = hear(conn, heard, 0, wait)
 		}
 	}
 	return heard, err
