@@ -3,7 +3,6 @@ package report
 import (
 	"fmt"
 	"slices"
-	"strings"
 
 	"pumpdaq/analysis"
 	"pumpdaq/analysis/study"
@@ -147,7 +146,7 @@ func (c *chapter) describeHeadCurves() []string {
 	for _, curve := range c.Curves {
 		switch fit := curve.Best(); {
 		case fit == nil:
-			texts = append(texts, curve.Name+": "+strings.Join(curve.Notes, " "))
+			texts = append(texts, fmt.Sprintf("%s: no head curve can be fitted to %s; the notes on the fits say why.", curve.Name, plural(len(curve.Points), "point")))
 		case curve.BestEfficiency == nil:
 			low, high := fit.Range()
 			duty := func(flow float64) string {

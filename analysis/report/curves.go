@@ -14,7 +14,7 @@ import (
 func (c *chapter) writeCurves() {
 	c.topic(study.TopicCurves)
 	c.say("Curves are fitted by least squares to the points as measured, and drawn only as far as those reach. " +
-		"Head is fitted by H = a + b·Qᶜ and by a polynomial, and the one that leaves less scatter is drawn.")
+		"Head is fitted by H\u00a0=\u00a0a\u00a0+\u00a0b·Qᶜ and by a polynomial, and the one that leaves less scatter is drawn.")
 	c.plotHeads()
 	powers := c.measured(shaftPowerOf, func(c *study.Curve) curve.Curve { return orNone(c.Power) })
 	c.plot("power", "Shaft power against flow.", c.againstFlow(chart.Axis{Name: "Shaft power", Unit: c.unit.Power}, powers...))
@@ -55,6 +55,9 @@ func (c *chapter) plotHeads() {
 
 // withError writes a parameter to enough digits to be used again, and its standard error.
 func withError(value float64, standardError optional) string {
+	if size := math.Abs(value); size > 0 && size < 1e-3 {
+		return strings.TrimSuffix(printed("%.5e", some(value))+" ± "+printed("%.1e", standardError), " ± ")
+	}
 	if !standardError.Known() {
 		return digits(value, 6)
 	}

@@ -18,7 +18,9 @@ func (c *chapter) writeNPSH() {
 	c.topic(study.TopicNPSH)
 	c.say("The NPSH available is the total head at the pump’s inlet above the vapour pressure. The pump cavitates where that is less than it requires.")
 	inOrder := slices.SortedStableFunc(slices.Values(n.Points), func(a, b npsh) int { return cmp.Compare(a.Flow, b.Flow) })
-	series := byCurve(c, inOrder, func(p npsh) (string, chart.Point) { return p.Curve, chart.Point{X: p.Flow, Y: p.Available} })
+	series := byCurve(c, inOrder, func(p npsh) (string, chart.Point) {
+		return p.Curve, chart.Point{X: p.Flow, Y: p.Available, XU95: p.FlowU95.Or(0), YU95: p.AvailableU95.Or(0)}
+	})
 	for _, s := range byCurve(c, inOrder, func(p npsh) (string, chart.Point) { return p.Curve, chart.Point{X: p.Flow, Y: nan(p.Required)} }) {
 		s.Name, s.Kind, s.Curve = "required, "+s.Name, chart.Reference, through(s.Points)
 		series = append(series, s)
@@ -28,7 +30,7 @@ func (c *chapter) writeNPSH() {
 		count("Point", func(p npsh) int { return p.Point }),
 		words("Curve", func(p npsh) string { return p.Curve }),
 		exact("Flow", u.Flow, func(p npsh) float64 { return p.Flow }),
-		exact("Available", u.Head, func(p npsh) float64 { return p.Available }),
+		estimate("Available", u.Head, func(p npsh) (value, u95 optional) { return some(p.Available), p.AvailableU95 }),
 		quantity("Required", u.Head, func(p npsh) optional { return p.Required }),
 		quantity("Margin", u.Head, func(p npsh) optional { return p.Margin }),
 		words("From", func(p npsh) string {
@@ -47,8 +49,9 @@ func (c *chapter) writeNPSH() {
 func (c *chapter) plotHeadDrop(s study.NPSHSeries) {
 	u, threshold := c.unit, 0.97*s.FullHead
 	points := each(s.Points, func(p study.NPSHPoint) chart.Point {
-		return chart.Point{X: p.Available, Y: p.Head, YU95: p.HeadU95.Or(0)}
+		return chart.Point{X: p.Available, Y: p.Head, XU95: p.AvailableU95.Or(0), YU95: p.HeadU95.Or(0)}
 	})
+	slices.Reverse(points)
 	caption := fmt.Sprintf("Head as NPSH is lowered, at %s %s.", rounded(some(s.Flow), optional{}, u.Flow), u.Flow.Symbol)
 	if s.NPSH3.Known() {
 		caption += fmt.Sprintf(" It has dropped 3 %% at %s %s.", rounded(s.NPSH3, optional{}, u.Head), u.Head.Symbol)
@@ -56,8 +59,8 @@ func (c *chapter) plotHeadDrop(s study.NPSHSeries) {
 	c.plot("npsh3", caption, chart.Chart{
 		X: chart.Axis{Name: "NPSH available", Unit: u.Head}, Y: chart.Axis{Name: "Head", Unit: u.Head, Floating: true},
 		Series: []chart.Series{
-			{Name: s.Curve, Style: c.styles[s.Curve], Points: points},
-			{Name: "3 % below full head", Style: 1, Kind: chart.Guide, Curve: formula{func(float64) float64 { return threshold }, 0, points[0].X}},
+			{Name: s.Curve, Style: c.styles[s.Curve], Points: points, Curve: joined(points)},
+			{Name: "3 % below full head", Style: 1, Kind: chart.Guide, Curve: formula{func(float64) float64 { return threshold }, 0, s.Points[0].Available}},
 			{Name: "NPSH at a 3 % drop", Kind: chart.Landmark, Points: []chart.Point{{X: nan(s.NPSH3), Y: threshold}}},
 		},
 	})

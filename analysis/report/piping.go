@@ -18,12 +18,17 @@ func (c *chapter) writeSystem() {
 		"Darcy’s f is 64/Re in laminar flow and otherwise Colebrook’s, unless the rig file gives it.",
 		rounded(some(s.StaticHead), optional{}, c.unit.Head), c.unit.Head.Symbol))
 	series, meetings := c.heads(), chart.Series{Name: "operating point", Kind: chart.Landmark}
+	continued := ""
 	for _, p := range s.Operating {
-		series[c.styles[p.Curve]].Extend = []float64{p.Flow}
+		pump := &series[c.styles[p.Curve]]
+		if pump.Curve != p.Pump {
+			continued = " Beyond the data the power law is followed, since a polynomial may turn anywhere there."
+		}
+		pump.Curve, pump.Extend = p.Pump, []float64{p.Flow}
 		meetings.Points = append(meetings.Points, chart.Point{X: p.Flow, Y: p.Head})
 	}
 	series = append(series, chart.Series{Name: "system curve", Kind: chart.Guide, Curve: throughHeads(s.Curve)}, meetings)
-	c.plot("system", "The pump’s curves and the system’s. A pump works where they meet.", c.againstFlow(c.headAxis(), series...))
+	c.plot("system", "The pump’s curves and the system’s. A pump works where they meet."+continued, c.againstFlow(c.headAxis(), series...))
 	c.table(c.operatingTable())
 	c.table(c.turndownTable())
 	c.table(c.widestTable())
@@ -41,7 +46,7 @@ func (c *chapter) writeSystem() {
 func (c *chapter) operatingTable() *table {
 	type meeting = study.OperatingPoint
 	u := c.unit
-	return tabulate("The operating points.", c.System.Operating,
+	return tabulate("Where each curve meets the system’s.", c.System.Operating,
 		words("Curve", func(p meeting) string { return p.Curve }),
 		exact("Flow", u.Flow, func(p meeting) float64 { return p.Flow }),
 		exact("Head", u.Head, func(p meeting) float64 { return p.Head }),
@@ -77,7 +82,8 @@ func (c *chapter) widestTable() *table {
 	type widest = study.WidestPoint
 	flow, head := flowAndHead(c.unit, func(p widest) study.Duty { return p.Duty })
 	return tabulate("The greatest flow of each curve, beside what the piping takes there. "+
-		"The rest is lost in whatever the rig file does not describe, such as a valve part closed or a flow meter.", c.System.Widest,
+		"The rest is lost in whatever the rig file does not describe, such as a valve part closed or a flow meter; "+
+		"where it is negative, the test cannot have been made in this piping.", c.System.Widest,
 		words("Curve", func(p widest) string { return p.Curve }),
 		count("Point", func(p widest) int { return p.Point }), flow, head,
 		exact("System head", c.unit.Head, func(p widest) float64 { return p.SystemHead }),

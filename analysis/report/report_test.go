@@ -188,7 +188,11 @@ func TestLabFindings(t *testing.T) {
 
 	r = read(Options{}, sourceOf(lab("engr30002")))
 	r.hasPlots(t, "head system")
-	r.says(t, "Q in L/min", "There are no error bars")
+	r.says(t, "Q in L/min", "There are no error bars", "accounts for 0.366 m of the 2.45 m measured")
+	// The cubic that fits setting 2 best turns up beyond its data.
+	if meetings := r.table(t, "Where each curve meets"); len(meetings) != 3 {
+		t.Errorf("operating points %v", meetings)
+	}
 	fits, widest := r.table(t, "H = a + b"), r.table(t, "The greatest flow of each curve")
 	for i, want := range []map[string]float64{
 		{"a": 3.06051, "b": -0.103581, "c": 0.956079, "SSE (m²)": 0.0427863, "System head (m)": 0.1736, "Head (m)": 1.124},
@@ -205,7 +209,7 @@ func TestLabFindings(t *testing.T) {
 
 func TestPipingNPSHAndAcceptance(t *testing.T) {
 	r := read(Options{}, sourceOf(gauges()))
-	r.hasPlots(t, "head power efficiency reference-speed system npsh npsh3 acceptance-head acceptance-efficiency")
+	r.hasPlots(t, "head power efficiency system npsh npsh3 acceptance-head acceptance-efficiency")
 	r.says(t, "4 × elbow", "Throttling against slowing down", "It has dropped 3 %", "full speed: PASS", "21 °C to 22 °C, as read", "Motor efficiency 80 %")
 }
 

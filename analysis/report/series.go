@@ -87,14 +87,18 @@ func (f formula) At(x float64) float64       { return f.at(x) }
 func (f formula) Range() (low, high float64) { return f.low, f.high }
 
 // through joins points, which are in order of x, smoothly and without overshoot. It is nil for fewer than two.
-func through(points []chart.Point) curve.Curve {
+func through(points []chart.Point) curve.Curve { return join(points, new(interp.FritschButland)) }
+
+// joined is [through] with straight lines.
+func joined(points []chart.Point) curve.Curve { return join(points, new(interp.PiecewiseLinear)) }
+
+func join(points []chart.Point, line interp.FittablePredictor) curve.Curve {
 	var xs, ys []float64
 	for _, p := range points {
 		if some(p.X+p.Y).Known() && (len(xs) == 0 || p.X > xs[len(xs)-1]) {
 			xs, ys = append(xs, p.X), append(ys, p.Y)
 		}
 	}
-	var line interp.FittablePredictor = new(interp.FritschButland)
 	if len(xs) == 2 {
 		line = new(interp.PiecewiseLinear)
 	}

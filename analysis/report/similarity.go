@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"pumpdaq/analysis/chart"
 	"pumpdaq/analysis/study"
@@ -14,7 +15,13 @@ var (
 )
 
 func (c *chapter) writeSimilarity() {
-	if c.Similarity == nil {
+	s := c.Similarity
+	if s == nil {
+		return
+	}
+	// Points of one speed differ by a little slip, and moving them would show nothing.
+	moved := s.Collapse != nil || slices.ContainsFunc(s.Points, func(p study.SimilarPoint) bool { return math.Abs(p.SpeedRPM/s.ReferenceSpeedRPM-1) > 0.02 })
+	if !moved && c.Rig.Impeller.Diameter == 0 {
 		return
 	}
 	c.topic(study.TopicSimilarity)
@@ -23,7 +30,9 @@ func (c *chapter) writeSimilarity() {
 		"U being the impeller’s tip speed and A its outlet area.")
 	c.plotCoefficients()
 	c.writeShutOff()
-	c.writeCollapse()
+	if moved {
+		c.writeCollapse()
+	}
 }
 
 func (c *chapter) plotCoefficients() {
@@ -76,14 +85,8 @@ func (c *chapter) writeShutOff() {
 
 func (c *chapter) writeCollapse() {
 	type similar = study.SimilarPoint
-	s, moved := c.Similarity, false
-	series := byCurve(c, s.Points, func(p similar) (string, chart.Point) {
-		moved = moved || math.Abs(p.SpeedRPM/s.ReferenceSpeedRPM-1) > 1e-6
-		return p.Curve, headPoint(p.Duty)
-	})
-	if !moved {
-		return
-	}
+	s := c.Similarity
+	series := byCurve(c, s.Points, func(p similar) (string, chart.Point) { return p.Curve, headPoint(p.Duty) })
 	caption := fmt.Sprintf("The points moved to %.0f rpm by the affinity laws.", s.ReferenceSpeedRPM)
 	scatter := ""
 	if s.Collapse != nil {

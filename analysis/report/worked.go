@@ -85,6 +85,7 @@ func (w *working) line(what, formula, numbers string, result optional, si string
 	if !ok {
 		return
 	}
+	si = strings.ReplaceAll(si, "m3", "m³")
 	text := strings.TrimSpace(digits(value, 6) + " " + si)
 	for _, unit := range others {
 		if unit.Symbol != si {

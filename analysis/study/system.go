@@ -2,6 +2,7 @@ package study
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -102,12 +103,17 @@ func (s *System) note(format string, args ...any) {
 
 // findOperatingPoint returns its flow, or zero.
 func (w *work) findOperatingPoint(piping system.Piping, c *Curve) float64 {
-	s, pump := w.System, c.Best()
+	s, pump, model := w.System, c.Best(), c.Model
 	if pump == nil {
 		s.note("%s has no operating point: it has no head curve.", c.Name)
 		return 0
 	}
 	flow, err := piping.OperatingFlow(pump)
+	// Beyond its data a polynomial may turn anywhere, while the power law keeps falling.
+	if beyond := errors.Is(err, system.ErrNoMeeting) || err == nil && !curve.Covers(pump, flow); beyond && c.PowerLaw != nil {
+		pump, model = c.PowerLaw, "power_law"
+		flow, err = piping.OperatingFlow(pump)
+	}
 	if _, high := pump.Range(); err == nil && flow > furthestReach*high {
 		err = fmt.Errorf("the curves would meet far beyond the greatest flow measured, %s", w.say.flow(high))
 	}
@@ -120,13 +126,13 @@ func (w *work) findOperatingPoint(piping system.Piping, c *Curve) float64 {
 		perPump /= 2
 	}
 	p := OperatingPoint{
-		Curve: c.Name, Flow: flow, Head: piping.At(flow), Extrapolated: !curve.Covers(pump, flow),
+		Curve: c.Name, Flow: flow, Head: piping.At(flow), Extrapolated: !curve.Covers(pump, flow), Pump: pump, Model: model,
 		ShaftPower: within(c.Power, flow), EfficiencyPct: within(c.EfficiencyPct, flow), Losses: itemise(piping, flow),
 		NPSHa: some(piping.NPSHAvailable(flow)), NPSHr: analysis.NPSHRequired(w.requirement, perPump, c.speed()), Turndowns: []Turndown{},
 	}
 	p.GreatestLift = some(piping.GreatestLift(flow, nan(p.NPSHr)))
 	for _, pct := range turndownsPct {
-		if t, ok := turnDown(piping, c, flow*pct/100); ok {
+		if t, ok := turnDown(piping, c, pump, flow*pct/100); ok {
 			t.FlowPct = pct
 			p.Turndowns = append(p.Turndowns, t)
 		}
@@ -140,8 +146,7 @@ func (w *work) findOperatingPoint(piping system.Piping, c *Curve) float64 {
 	return flow
 }
 
-func turnDown(piping system.Piping, c *Curve, flow float64) (Turndown, bool) {
-	pump := c.Best()
+func turnDown(piping system.Piping, c *Curve, pump curve.Curve, flow float64) (Turndown, bool) {
 	both, err := piping.TurnDown(pump, flow)
 	if err != nil {
 		return Turndown{}, false
@@ -165,10 +170,17 @@ func turnDown(piping system.Piping, c *Curve, flow float64) (Turndown, bool) {
 }
 
 func (w *work) concludeSystem() {
+	widest := map[string]WidestPoint{}
+	for _, p := range w.System.Widest {
+		widest[p.Curve] = p
+	}
 	for _, p := range w.System.Operating {
 		text := fmt.Sprintf("%s meets the system curve at %s and %s", p.Curve, w.say.flow(p.Flow), w.say.head(p.Head))
 		if p.Extrapolated {
 			text += ", beyond the flows measured"
+		}
+		if open := widest[p.Curve]; open.Flow > 0 && p.Flow > open.Flow {
+			text += fmt.Sprintf("; at the greatest, %s, the piping accounts for %s of the %s measured", w.say.flow(open.Flow), w.say.head(open.SystemHead), w.say.head(open.Head))
 		}
 		w.conclude(TopicSystem, "%s.%s%s", text, w.sayTurndown(p), w.saySuction(p))
 	}

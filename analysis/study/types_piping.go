@@ -1,6 +1,9 @@
 package study
 
-import "pumpdaq/analysis"
+import (
+	"pumpdaq/analysis"
+	"pumpdaq/analysis/curve"
+)
 
 // System is the piping of the rig file, and what each measured curve does in it.
 type System struct {
@@ -36,6 +39,9 @@ type OperatingPoint struct {
 	EfficiencyPct optional `json:"efficiency_pct"`
 	// Extrapolated is set where the curves meet beyond the measured flows.
 	Extrapolated bool `json:"extrapolated"`
+	// Pump is the fit that was followed, and Model its key. Beyond the data it is the power law, if there is one.
+	Pump  curve.Fit `json:"-"`
+	Model string    `json:"model"`
 	// Losses add up to Head less the static head.
 	Losses []Loss `json:"losses"`
 	// NPSHa follows from the suction lift and the losses on the suction side.
@@ -95,8 +101,11 @@ type NPSHPoint struct {
 	Head      float64  `json:"head_m"`
 	HeadU95   optional `json:"head_u95_m"`
 	Available float64  `json:"npsha_m"`
-	Required  optional `json:"npshr_m"`
-	Margin    optional `json:"margin_m"`
+	// AvailableU95 is known only for a point that is measured.
+	AvailableU95 optional `json:"npsha_u95_m"`
+	FlowU95      optional `json:"flow_u95_m3_s"`
+	Required     optional `json:"npshr_m"`
+	Margin       optional `json:"margin_m"`
 	// Measured is false where Available comes from the piping, not from a suction gauge.
 	Measured bool `json:"measured"`
 }

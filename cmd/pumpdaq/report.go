@@ -14,8 +14,6 @@ import (
 	"pumpdaq/analysis/chart"
 	"pumpdaq/analysis/report"
 	"pumpdaq/config"
-	"pumpdaq/daq/derive"
-	"pumpdaq/daq/store"
 )
 
 // mostCompared is as many tests as a plot can tell apart.
@@ -133,31 +131,12 @@ func (c *reportCommand) source(name string) (report.Source, error) {
 }
 
 func (c *reportCommand) storedRun(name string) (report.Source, error) {
-	var mended *config.Rig
-	if c.rigFile.given != "" {
-		if err := c.loadRig(); err != nil {
-			return report.Source{}, err
-		}
-		mended = c.rig
-	}
-	dir, err := c.data.path()
-	if err != nil {
-		return report.Source{}, err
-	}
-	reader, err := store.OpenReader(dir)
-	if err != nil {
-		return report.Source{}, err
-	}
-	id, err := store.Resolve(reader, name)
-	if err != nil {
-		return report.Source{}, err
-	}
-	run, err := derive.Load(reader, id, mended)
+	_, run, err := loadRun(c.Command, c.data, name, c.rigFile.given)
 	if err != nil {
 		return report.Source{}, err
 	}
 	source := run.ReportSource()
-	if mended != nil {
+	if c.rigFile.given != "" {
 		source.Log = append(source.Log, report.Entry{Text: "The results were worked out with " + filepath.Base(c.rigFile.given) + ", in place of the rig file recorded."})
 	}
 	return source, nil
