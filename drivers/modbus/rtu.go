@@ -51,6 +51,12 @@ func shapeAsked(sent []byte) shape {
 	return shape{unit: sent[0], function: sent[1], count: int(sent[5])}
 }
 
+// beginsReply tells whether input starts as the registers that r asks for would.
+func beginsReply(input []byte, r request) bool {
+	s, _, ok := shapeOf(input)
+	return ok && s == r.shape()
+}
+
 // hidesAnother tells whether a frame, with the byte that came after it, is also
 // another frame with one byte inserted. The CRC alone passes one in 65536 of those.
 func hidesAnother(frameAndByte []byte) bool {

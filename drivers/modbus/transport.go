@@ -13,6 +13,9 @@ import (
 // mostInput is room for two of the longest frames, which are ASCII.
 const mostInput = 1024
 
+// longestDoze bounds the delay of a cancellation, at a very low baud rate.
+const longestDoze = 100 * time.Millisecond
+
 // A transport is goburrow's Transporter: it sends a request when the line is
 // silent, and picks its reply out of whatever comes back.
 type transport struct {
@@ -83,7 +86,7 @@ func (t *transport) awaitSilence(quiet time.Duration) (silent bool, err error) {
 		got := false
 		// What is late on TCP is known by its number, whenever it is read.
 		if quiet > 0 || !t.numbered() {
-			if got, err = t.receive(t.lastByte.Add(quiet)); err != nil {
+			if got, err = t.accept(port.ReadPunctually(t.conn, t.chunk[:], t.lastByte.Add(quiet))); err != nil {
 				return false, err
 			}
 		}
@@ -117,6 +120,17 @@ func (t *transport) awaitReply(soonest time.Time) ([]byte, error) {
 		case !got || time.Now().After(timeout):
 			return nil, t.giveUp(damaged)
 		}
+		t.dozeThroughReply(timeout)
+	}
+}
+
+// dozeThroughReply sleeps while the rest of a reply that has begun must still be on
+// the wire. Waking for each byte would take most of the driver's processor time.
+func (t *transport) dozeThroughReply(timeout time.Time) {
+	const timerMargin = 1500 * time.Microsecond // Go's timers are up to a millisecond late
+	if t.isRTU() && beginsReply(t.input, t.request) {
+		missing := t.framing.replyLength(t.request.count) - len(t.input)
+		time.Sleep(min(time.Duration(missing)*t.pace.char-timerMargin, time.Until(timeout), longestDoze))
 	}
 }
 
@@ -164,7 +178,11 @@ func (t *transport) giveUp(damaged bool) error {
 
 // receive adds what comes by the deadline to input, and tells whether anything did.
 func (t *transport) receive(deadline time.Time) (bool, error) {
-	n, err := t.conn.Read(t.chunk[:], deadline)
+	return t.accept(t.conn.Read(t.chunk[:], deadline))
+}
+
+// accept adds the outcome of a read into chunk to input.
+func (t *transport) accept(n int, err error) (bool, error) {
 	if n == 0 || err != nil {
 		return false, err
 	}

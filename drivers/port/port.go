@@ -57,6 +57,23 @@ func Open(ctx context.Context, s Settings) (Conn, error) {
 	return dial(ctx, s.Address)
 }
 
+// wakeMargin is about how late the system may end a short sleep.
+const wakeMargin = 250 * time.Microsecond
+
+// ReadPunctually is Read for when each microsecond past the deadline is lost to the
+// line. On a serial port it wakes early, and watches the port for the last moments.
+func ReadPunctually(c Conn, p []byte, deadline time.Time) (int, error) {
+	if _, isSerial := c.(*serialConn); !isSerial {
+		return c.Read(p, deadline)
+	}
+	for {
+		last := !time.Now().Before(deadline)
+		if n, err := c.Read(p, deadline.Add(-wakeMargin)); n > 0 || err != nil || last {
+			return n, err
+		}
+	}
+}
+
 // Drain discards input until none has come for quiet, or for limit at most, since
 // a streaming device is never quiet. It returns the number of bytes discarded.
 func Drain(c Conn, quiet, limit time.Duration) (int, error) {

@@ -3,6 +3,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	_ "embed"
 	"errors"
@@ -43,7 +44,7 @@ func command(program string, args ...string) starter {
 }
 
 // prepareClients builds the clients in dir. A peer that is not installed is left out, with a message.
-func prepareClients(ctx context.Context, dir, only string) (clients []client, err error) {
+func prepareClients(ctx context.Context, dir string, o options) (clients []client, err error) {
 	self, err := os.Executable()
 	if err != nil {
 		return nil, err
@@ -57,13 +58,16 @@ func prepareClients(ctx context.Context, dir, only string) (clients []client, er
 		return nil
 	}
 	const python = "/usr/bin/python3"
-	daemon, libmodbus := filepath.Join(dir, "pumpdaq"), filepath.Join(dir, "libmodbus")
+	daemon, libmodbus := cmp.Or(o.daemon, filepath.Join(dir, "pumpdaq")), filepath.Join(dir, "libmodbus")
 	for _, c := range []struct {
 		client
 		needs   string
 		prepare func() error
 	}{
-		{client{"pumpdaq serve, recording", recordingDaemon(daemon, dir)}, "", func() error {
+		{client{"pumpdaq serve, recording", recordingDaemon(daemon, dir, o.rate)}, "", func() error {
+			if o.daemon != "" {
+				return nil
+			}
 			return run("", "go", "build", "-o", daemon, "pumpdaq/cmd/pumpdaq")
 		}},
 		{client{"libmodbus", command(libmodbus)}, "gcc libmodbus-dev", func() error {
@@ -75,7 +79,7 @@ func prepareClients(ctx context.Context, dir, only string) (clients []client, er
 		{client: client{"simonvetter/modbus", command(self, peerCommand, "simonvetter")}},
 		{client: client{"goburrow/modbus, stock transport", command(self, peerCommand, "goburrow")}},
 	} {
-		if !strings.Contains(c.name, only) {
+		if !strings.Contains(c.name, o.only) {
 			continue
 		}
 		if c.prepare != nil {

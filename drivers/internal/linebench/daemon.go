@@ -17,14 +17,14 @@ import (
 )
 
 // recordingDaemon runs `pumpdaq serve` with a channel for each register and a run open.
-func recordingDaemon(binary, dir string) starter {
+func recordingDaemon(binary, dir, rate string) starter {
 	return func(port string, baud int) (session, error) {
 		home, err := os.MkdirTemp(dir, "turn-")
 		if err != nil {
 			return session{}, err
 		}
 		rig := filepath.Join(home, "rig.toml")
-		if err := os.WriteFile(rig, []byte(rigFile(port, baud)), 0o600); err != nil {
+		if err := os.WriteFile(rig, []byte(rigFile(port, baud, rate)), 0o600); err != nil {
 			return session{}, err
 		}
 		free, err := net.Listen("tcp", "127.0.0.1:0")
@@ -41,7 +41,7 @@ func recordingDaemon(binary, dir string) starter {
 	}
 }
 
-func rigFile(port string, baud int) string {
+func rigFile(port string, baud int, rate string) string {
 	var text strings.Builder
 	fmt.Fprintf(&text, "[bus.rs485]\nprotocol = \"modbus-rtu\"\nport = %q\nbaud = %d\ntimeout = \"1 s\"\n", port, baud)
 	for i := range registers {
@@ -51,8 +51,8 @@ table = "input"
 register = %[1]d
 type = "uint16"
 scale = "1 V"
-rate = "max"
-`, i)
+rate = %[2]q
+`, i, rate)
 	}
 	return text.String()
 }

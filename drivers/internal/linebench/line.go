@@ -40,7 +40,8 @@ func (p pace) cycle() time.Duration { return time.Duration(len(request)+len(repl
 
 // A tally is what the line saw of one client's turn.
 type tally struct {
-	reads, early int
+	// lags has, for each read, how long after the gap its request came: below zero if before.
+	lags         []time.Duration
 	elapsed, cpu time.Duration
 }
 
@@ -63,37 +64,33 @@ func (l *line) serve(ctx context.Context, length time.Duration) (tally, error) {
 		return t, err
 	}
 	for began := l.quietSince; t.elapsed < length; t.elapsed = l.quietSince.Sub(began) {
-		early, err := l.answer(ctx)
+		lag, err := l.answer(ctx)
 		if err != nil {
 			return t, err
 		}
-		if t.reads++; early {
-			t.early++
-		}
+		t.lags = append(t.lags, lag)
 	}
 	return t, nil
 }
 
 // answer delivers each byte of the reply when a wire would. A request that came
 // before the gap had passed is held until it has, and so gains nothing.
-func (l *line) answer(ctx context.Context) (early bool, err error) {
+func (l *line) answer(ctx context.Context) (lag time.Duration, err error) {
 	began, err := l.awaitRequest(ctx)
 	if err != nil {
-		return false, err
+		return 0, err
 	}
-	if allowed := l.quietSince.Add(l.gap); began.Before(allowed) {
-		began, early = allowed, true
-	}
-	due := began.Add(time.Duration(len(request))*l.char + l.gap)
+	lag = began.Sub(l.quietSince) - l.gap
+	due := began.Add(max(-lag, 0) + time.Duration(len(request))*l.char + l.gap)
 	for i := range len(reply) {
 		due = due.Add(l.char)
 		sleepUntil(due, i == len(reply)-1)
 		l.quietSince = time.Now()
 		if _, err := unix.Write(l.fd, []byte{reply[i]}); err != nil {
-			return false, err
+			return 0, err
 		}
 	}
-	return early, nil
+	return lag, nil
 }
 
 func (l *line) awaitRequest(ctx context.Context) (began time.Time, err error) {

@@ -67,7 +67,7 @@ func (l *line) turn(ctx context.Context, s session, length time.Duration) (tally
 	t, err := l.serve(ctx, length)
 	t.cpu = cpuTime(s.Process.Pid) - before
 	if err == nil && s.verify != nil {
-		err = l.serveDuring(ctx, func(ctx context.Context) error { return s.verify(ctx, t.reads) })
+		err = l.serveDuring(ctx, func(ctx context.Context) error { return s.verify(ctx, len(t.lags)) })
 	}
 	return t, err
 }
