@@ -115,7 +115,8 @@ func (d *daemon) run(ctx context.Context, beside ...func(context.Context) error)
 	if d.listener != nil {
 		tasks = append(tasks, func(ctx context.Context) error {
 			return web.Serve(ctx, d.listener, web.Options{Engine: d.engine, Metrics: metrics.Handler(d.engine, programVersion()),
-				DataDir: d.dataDir, TLSCert: d.server.TLSCert, TLSKey: d.server.TLSKey, Hosts: d.server.Hosts, Simulator: d.simulator, Log: d.log})
+				DataDir: d.dataDir, TLSCert: d.server.TLSCert, TLSKey: d.server.TLSKey, Hosts: d.server.Hosts, Simulator: d.simulator,
+				Version: programVersion(), Log: d.log})
 		})
 	}
 	ctx, stop := context.WithCancel(ctx)

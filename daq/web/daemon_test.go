@@ -7,10 +7,8 @@ import (
 	"log/slog"
 	"net"
 	"net/http"
-	"slices"
 	"strings"
 	"sync"
-	"sync/atomic"
 	"testing"
 	"time"
 
@@ -22,9 +20,6 @@ import (
 
 // patience bounds each wait. It is reached only by a test that fails.
 const patience = time.Minute
-
-// brisk is a speed-up at which a rig that is left alone costs little.
-const brisk = 40
 
 // handRig has no instruments. Its constants are those of the MEC E 403 pump lab,
 // University of Alberta, 2024.
@@ -74,13 +69,14 @@ func newDaemon(t testing.TB, rigFile string) *daemon {
 
 func startByHand(t testing.TB) *daemon { return newDaemon(t, handRig).start() }
 
-// newSimulated keeps the first steps of the simulated rig's plan.
-func newSimulated(t testing.TB, speedUp float64, steps int) *daemon {
-	rig, err := sim.Start(sim.Options{SpeedUp: speedUp, Seed: 1})
+// newSimulated keeps the first steps of the simulated rig's plan, with two trials a point.
+func newSimulated(t testing.TB, steps int) *daemon {
+	rig, err := sim.Start(sim.Options{SpeedUp: sim.Fastest, Seed: 1})
 	must(t, err)
 	t.Cleanup(func() { _ = rig.Close() })
 	const entry = "[[plan]]"
-	d := newDaemon(t, strings.Join(strings.Split(rig.File(), entry)[:steps+1], entry))
+	file := strings.Replace(rig.File(), "trials = 3", "trials = 2", 1)
+	d := newDaemon(t, strings.Join(strings.Split(file, entry)[:steps+1], entry))
 	d.options.Simulator = rig
 	return d
 }
@@ -213,45 +209,5 @@ func contains(t testing.TB, text string, parts ...string) {
 		if !strings.Contains(text, part) {
 			t.Errorf("no %q in %.600s", part, text)
 		}
-	}
-}
-
-// pauseWhen has the simulated rig's time stand still once a condition holds, so that a
-// state stays for as long as a loaded machine needs. With nil, the rig runs on.
-func (d *daemon) pauseWhen(holds func(daq.Status) bool) (await func()) {
-	var paused atomic.Bool
-	engine := d.options.Engine
-	d.options.Simulator.HoldWhile(func() bool {
-		if !paused.Load() && holds != nil && holds(engine.Status()) {
-			paused.Store(true)
-		}
-		return paused.Load() || engine.Busy()
-	})
-	return func() {
-		d.t.Helper()
-		eventually(d.t, "the rig to pause", paused.Load)
-	}
-}
-
-func (d *daemon) runUntil(holds func(daq.Status) bool) {
-	d.t.Helper()
-	d.pauseWhen(holds)()
-}
-
-func (d *daemon) resume() { d.pauseWhen(nil) }
-
-func inPhase(phase daq.Phase) func(daq.Status) bool {
-	return func(s daq.Status) bool { return s.Capture != nil && s.Capture.Phase == phase }
-}
-
-func halfwayThroughFill(trial int) func(daq.Status) bool {
-	return func(s daq.Status) bool {
-		return inPhase(daq.Filling)(s) && s.Capture.Trial == trial && s.Capture.Progress > 0.55
-	}
-}
-
-func warnsOf(code daq.WarningCode) func(daq.Status) bool {
-	return func(s daq.Status) bool {
-		return slices.ContainsFunc(s.Warnings, func(w daq.Warning) bool { return w.Code == code })
 	}
 }

@@ -7,6 +7,8 @@ import (
 	"net/http"
 
 	"pumpdaq/analysis/export"
+	"pumpdaq/analysis/report"
+	"pumpdaq/analysis/study"
 	"pumpdaq/daq/derive"
 )
 
@@ -15,7 +17,7 @@ type fileWriter func(w io.Writer, run *derive.Run, options export.Options) error
 
 // downloads gives the routes of a run's files, by name.
 func (s *server) downloads() map[string]handler {
-	files := map[string]handler{}
+	files := map[string]handler{"report.html": s.download("report.html", html, s.inTurn(s.report))}
 	for _, table := range []string{"points", "fills", "samples"} {
 		for ending, format := range formatsByEnding {
 			if format == export.EPANET && table != "points" {
@@ -31,6 +33,9 @@ func (s *server) downloads() map[string]handler {
 	return files
 }
 
+// html is the report's format, in which no table is written.
+const html export.Format = "html"
+
 var formatsByEnding = map[string]export.Format{
 	".csv": export.CSV, ".json": export.JSON, ".txt": export.Table, ".xlsx": export.XLSX, ".inp": export.EPANET,
 }
@@ -39,6 +44,14 @@ func (s *server) table(name string) fileWriter {
 	return func(w io.Writer, run *derive.Run, options export.Options) error {
 		return derive.Export(w, s.Engine.Store(), run, name, options)
 	}
+}
+
+func (s *server) report(w io.Writer, run *derive.Run, options export.Options) error {
+	document, err := report.New([]report.Source{run.ReportSource()}, report.Options{Options: study.Options{US: options.US}, Version: s.Version})
+	if err != nil {
+		return err
+	}
+	return document.WriteHTML(w)
 }
 
 // inTurn makes the whole file before sending any, so that a slow client holds up nobody.
@@ -73,7 +86,13 @@ func (s *server) download(name string, format export.Format, write fileWriter) h
 			return err
 		}
 		file := &attachment{w: w, contentType: options.ContentType(), name: fileName(run, name)}
-		if err = write(file, run, options); err == nil || !file.begun {
+		if format == html {
+			file.contentType = contentTypes[".html"]
+		}
+		switch err = write(file, run, options); {
+		case err != nil && format == export.EPANET && !file.begun:
+			return refuse(http.StatusConflict, "%v", err) // the points give no curve yet
+		case err == nil || !file.begun:
 			return err
 		}
 		if !file.clientGone {

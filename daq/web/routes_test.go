@@ -10,7 +10,9 @@ import (
 	"os"
 	"strings"
 	"testing"
+	"time"
 
+	"pumpdaq/analysis/chart"
 	"pumpdaq/analysis/export"
 	"pumpdaq/daq/derive"
 )
@@ -94,7 +96,32 @@ func TestATypedRunFromStartToDownload(t *testing.T) {
 		contains(t, got.header.Get("Content-Disposition"), `filename="run-1-`+table+`.csv"`)
 	}
 	contains(t, d.expect(200, "GET /api/v1/runs/1/points.csv?units=us&decimal=comma", "").body, ";flow_gpm;", ";50,068")
-	contains(t, d.expect(200, "GET /api/v1/runs/1/points.xlsx", "").body, "xl/workbook.xml")
+}
+
+func TestEveryKindOfFile(t *testing.T) {
+	d := startByHand(t)
+	d.expect(201, "POST /api/v1/runs", `{"label":"Group 13"}`)
+	d.expect(201, "POST /api/v1/runs/1/points", firstPoint)
+	contains(t, d.expect(409, "GET /api/v1/runs/1/points.inp", "").body, "too few points")
+	d.expect(201, "POST /api/v1/runs/1/points", `{"valve":"half","readings":{"dp1":"1.2 V","speed":"1800 rpm"},"times":["40 s"]}`)
+	d.expect(201, "POST /api/v1/runs/1/points", `{"valve":"closed","readings":{"dp1":"1.55 V","speed":"1800 rpm"}}`)
+	for _, file := range []struct{ name, kind, holds string }{
+		{"points.json", "application/json", "0.0031588"},
+		{"fills.txt?decimal=comma", "text/plain", "28,99"},
+		{"samples.xlsx", "spreadsheet", "xl/workbook.xml"},
+		{"points.inp", "text/plain", "[CURVES]"},
+		{"report.html?units=us", "text/html", "gpm"},
+		{"head.svg?units=us&theme=dark&width=340", "image/svg+xml", "Head (ft)"},
+		{"efficiency.svg", "image/svg+xml", "Efficiency (%)"},
+	} {
+		got := d.expect(200, "GET /api/v1/runs/1/"+file.name, "")
+		contains(t, got.header.Get("Content-Type"), file.kind)
+		contains(t, got.body, file.holds)
+	}
+	frame := decode[chart.Frame](t, d.expect(200, "GET /api/v1/runs/1/head.svg?reach_y=40", "").header.Get("Plot-Frame"))
+	if frame.YMax < 40 || frame.XMax < 0.00315882 {
+		t.Errorf("the axes do not hold the point and the reach: %+v", frame)
+	}
 }
 
 func TestMistakesAreMendedAndTheOriginalKept(t *testing.T) {
@@ -167,11 +194,12 @@ func TestRunsAreFoundByLabel(t *testing.T) {
 }
 
 func TestACaptureFromInstruments(t *testing.T) {
-	d := newSimulated(t, 200, 0).start()
+	d := newSimulated(t, 0).start()
 	d.expect(200, "POST /api/v1/simulator", `{"speed_rpm":3600}`)
 	d.expect(400, "POST /api/v1/simulator", `{"valve":7}`)
-	eventually(t, "a reading", func() bool { return d.status().Channels["dp1"].OK })
+	d.runFor(10 * time.Second)
 	contains(t, d.firstEvent(), `"dp1":{"ok":true,"value":`, `"unit":"Pa","fault":""`, `"simulated":true`)
+	contains(t, d.expect(200, "GET /api/v1/channels.svg?units=us", "").body, "Scale (lb)", "Speed (rpm)", "Simulated")
 	d.expect(201, "POST /api/v1/runs", "")
 	d.expect(202, "POST /api/v1/runs/1/points", `{"arrangement":"single","valve":"open","trials":1}`)
 	eventually(t, "the point", func() bool { return d.status().Run.Points == 1 })
@@ -196,9 +224,11 @@ func TestThePageIsServedWithAStrictPolicy(t *testing.T) {
 func TestTheManualListsEveryRoute(t *testing.T) {
 	manual, err := os.ReadFile("../README.md")
 	must(t, err)
-	for path := range (&server{Options: newSimulated(t, 1, 0).options}).routes().byPath {
+	for path := range (&server{Options: newSimulated(t, 0).options}).routes().byPath {
 		if !strings.HasPrefix(path, "/page/") && path != "/{$}" {
-			contains(t, string(manual), path[strings.LastIndex(path, "/")+1:])
+			// A table's formats share a row.
+			name, ending, _ := strings.Cut(path[strings.LastIndex(path, "/")+1:], ".")
+			contains(t, string(manual), name, "."+ending)
 		}
 	}
 }

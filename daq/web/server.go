@@ -34,6 +34,8 @@ type Options struct {
 	Hosts []string
 	// Simulator adds the simulated rig's controls.
 	Simulator *sim.Rig
+	// Version is named in reports.
+	Version string
 	// Log defaults to slog.Default().
 	Log *slog.Logger
 }

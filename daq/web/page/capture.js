@@ -51,12 +51,12 @@ function trialsView(capture) {
     const done = capture.done[index];
     const current = !done && index + 1 === capture.trial;
     return h("li", { "aria-current": current && "step" },
-      h("small", {}, done && icon(done.remarks.length ? "warning" : "check"), `Fill ${index + 1}`),
+      h("small", {}, done && icon(done.remarks.length ? "warning" : "check"), `Trial ${index + 1}`),
       done ? quantity(done.fill_time_s, "time") : current ? "now" : "to come");
   });
   return [
     h("ol.trials", {}, trials),
-    capture.done.map((done, index) => done.remarks.map((remark) => notice("caution", `Fill ${index + 1}: ${remark}`))),
+    capture.done.map((done, index) => done.remarks.map((remark) => notice("caution", `Trial ${index + 1}: ${sentence(remark)}`))),
   ];
 }
 
@@ -74,7 +74,7 @@ function asksView(capture) {
   const skip = () => tell(capture, { readings: Object.fromEntries(optional.map(({ channel }) => [channel, ""])) });
   const label = asks.length > 1 ? "Save the readings" : "Save the reading";
   return h("div.asks.stack", { key: `asks ${capture.id}` },
-    !onlyJob && h("h3", {}, "Read while the pump runs"),
+    !onlyJob && h("h3", {}, capture.phase === "settling" ? "Read by hand" : "Read while the pump runs"),
     form("readings", { label, look: onlyJob ? "big primary" : "", send },
       asks.map((ask) => quantityField(ask, { required: false }))),
     onlyJob && optional.length > 0 &&
@@ -87,14 +87,14 @@ function actionsView(capture) {
   const proceed = () => openForm("Go on without waiting?",
     { label: "Go on", send: () => tell(capture, { proceed: true }) },
     h("p", {}, "The point is taken as the rig is now, and flagged in the results."));
-  const enough = () => openForm(`Keep ${count(fills, "fill")}?`,
+  const enough = () => openForm(`Keep ${count(fills, "trial")}?`,
     { label: "End the point", send: () => tell(capture, { enough: true }) },
-    h("p", {}, "The point ends with the fills so far. Fewer fills usually mean a larger uncertainty."));
+    h("p", {}, "The point ends with the trials so far. Fewer usually mean a larger uncertainty."));
   const cancel = () => openForm("Cancel this point?",
     { label: "Cancel the point", look: "danger", send: () => tell(capture, { cancel: true }) },
     h("p", {}, "It gives no result, and you can take it again. Close this box to carry on."));
   return h("div.actions", {},
     capture.phase === "settling" && button("proceed", "Don’t wait", proceed, { class: "quiet" }),
-    fills > 0 && fills < capture.trials && button("enough", "Enough fills", enough, { class: "quiet" }),
+    fills > 0 && fills < capture.trials && button("enough", "Enough trials", enough, { class: "quiet" }),
     button("cancel", "Cancel", cancel, { class: "quiet" }));
 }

@@ -84,7 +84,7 @@ export function curveName({ arrangement, speed_rpm: speed }) {
 
 /** @param {Setting} setting */
 export function settingName(setting) {
-  return curveName(setting) + (setting.valve ? ` · valve ${setting.valve}` : "");
+  return curveName(setting) + (setting.valve ? ` · valve ${keepTogether(setting.valve)}` : "");
 }
 
 /** @param {{id: number, label: string}} run */
@@ -105,5 +105,13 @@ export const timeOfDay = (time) => timeFormat.format(new Date(time));
 
 /** @param {Instruction} instruction */
 export function wording(instruction) {
-  return (state.us && instruction.text_us) || instruction.text;
+  return keepTogether((state.us && instruction.text_us) || instruction.text);
+}
+
+/**
+ * Keeps a line from breaking between a number and its unit, or before a number that ends the text.
+ * @param {string} text
+ */
+function keepTogether(text) {
+  return text.replace(/(\d) /g, "$1\u00a0").replace(/ (\d+)$/, "\u00a0$1");
 }

@@ -44,8 +44,8 @@ function draw() {
     !wide.matches && tab !== "lab" && reminderView(),
     h("main", { "data-tab": tab },
       h("div.lab.stack", {},
-        stepView(),
         warningsView(status),
+        stepView(),
         state.run && !status?.capture && lastPointView(state.run),
         status?.simulator && state.connected && simulatorView(status.simulator, status)),
       h("div.side.stack", {},
@@ -73,8 +73,9 @@ function headerView(status) {
   return h("header.top", {},
     h("img", { src: "page/icon.svg", alt: "", width: 36, height: 36 }),
     h("div.grow", {},
-      h("b", {}, status?.run ? runName(status.run) : status?.rig || "pumpdaq"),
-      h("small", {}, status?.simulated && h("span.badge", {}, "SIMULATED"), status?.run ? status.rig : status && "No run open")),
+      h("b", {}, status?.run ? runName(status.run) : "pumpdaq"),
+      h("small", {}, status?.simulated && h("span.badge", {}, "SIMULATED"),
+        h("span", {}, status?.rig))),
     segments("Units", ["SI", "US"], state.us ? "US" : "SI", setUnits),
     button("sound", icon(state.sound ? "sound" : "silent"), toggleSound, { "aria-label": "Sound", "aria-pressed": state.sound }));
 }
@@ -109,12 +110,23 @@ function panelView(status, tab, runID) {
     case "plan":
       return planView();
     case "rig":
-      return [status.channel_order.length > 0 && stripView(), calibrationView(status), instrumentsView(status)];
+      return rigView(status);
     case "runs":
       return runID ? pastRunView(runID) : runsView();
     default:
       return null;
   }
+}
+
+/**
+ * The instruments come first when one of them needs looking at.
+ * @param {Status} status
+ */
+function rigView(status) {
+  const troubled = status.warnings.some(({ code }) => code.startsWith("instrument_"));
+  const instruments = instrumentsView(status);
+  const strip = status.channel_order.length > 0 && stripView();
+  return [troubled && instruments, strip, calibrationView(status), !troubled && instruments];
 }
 
 function followAddress() {

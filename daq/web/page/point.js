@@ -53,7 +53,7 @@ function pointView(run, index, close) {
     detail.excluded && notice("plain", h("b", {}, "Excluded: "), detail.reason),
     concerns(detail).map((remark) => notice("caution", remark)),
     factsView(point, detail),
-    detail.trials.length > 0 && h("div.rows", {}, h("h3", {}, "Fills"), detail.trials.map((trial) => trialView(route, trial))),
+    detail.trials.length > 0 && h("div.rows", {}, h("h3", {}, "Trials"), detail.trials.map((trial) => trialView(route, trial))),
     detail.typed.length > 0 && h("div.rows", {}, h("h3", {}, "Typed"), detail.typed.map((typed) => typedView(route, typed))),
     detail.notes.map((text) => notice("plain", h("b", {}, "Note: "), text)),
     h("div.actions", {},
@@ -85,13 +85,13 @@ function factsView(point, { largest_uncertainty: largest }) {
 
 /** @type {(route: string, trial: Trial) => Child} */
 function trialView(route, trial) {
-  const name = `fill ${trial.trial}`;
+  const name = `trial ${trial.trial}`;
   const doubt = !trial.excluded && (trial.disagrees ? "Disagrees with the others" : trial.remarks.map(sentence).join(" "));
   const correct = () => openCorrection(route, `Time of ${name}`, trial.fill_time_s ?? 0, "s",
     (text) => ({ times: { [trial.trial]: text } }));
   return h("div.row", { class: trial.excluded && "excluded" },
     h("span.grow", {},
-      `Fill ${trial.trial}: `, h("b", {}, quantity(trial.fill_time_s, "time")),
+      `Trial ${trial.trial}: `, h("b", {}, quantity(trial.fill_time_s, "time")),
       trial.stopwatch && h("small", {}, "By stopwatch"),
       trial.excluded && h("small", {}, `Excluded: ${trial.reason}`),
       doubt && h("small.remark", {}, icon("warning"), doubt)),

@@ -30,15 +30,23 @@ function tile(name, title, value, kind, faulty = false) {
   const reading = [state.connected ? number(value, kind) : absent, h("small", {}, ` ${unitOf(kind).name}`)];
   return h("div", { key: name, "data-channel": name },
     h("dt", {}, title),
-    faulty && state.connected ? h("dd.faulty", {}, icon("warning"), "No reading") : h("dd", {}, reading));
+    faulty && state.connected ? h("dd.faulty", {}, icon("warning"), "Fault") : h("dd", {}, reading));
 }
 
-/** @param {Status | null} status */
+/**
+ * An overflow is left out, since it takes the place of the next step. A dead bus gives one
+ * warning, so that its many instruments do not push the next step off the screen.
+ * @param {Status | null} status
+ */
 export function warningsView(status) {
-  const warnings = state.connected && status ? status.warnings : [];
-  return h("div.warnings.stack", { role: "alert" }, warnings.map(({ code, channel, message }) =>
-    h("p.notice", { key: `${code} ${channel}`, "data-code": code, class: code === "tank_overflow" ? "alarm" : "caution" },
-      icon("warning"), h("span", {}, sentence(message)))));
+  const all = state.connected && status ? status.warnings.filter(({ code }) => code !== "tank_overflow") : [];
+  const silent = all.filter(({ code }) => code === "instrument_dead" || code === "instrument_stale");
+  const grouped = silent.length > 1 ? silent : [];
+  return h("div.warnings.stack", { role: "alert" },
+    grouped.length > 0 && h("a.notice.caution", { href: "#rig", "data-code": grouped[0].code },
+      icon("warning"), h("span.grow", {}, `${grouped.length} instruments give no reading. See why.`), icon("right")),
+    all.filter((warning) => !grouped.includes(warning)).map(({ code, channel, message }) =>
+      h("p.notice.caution", { key: `${code} ${channel}`, "data-code": code }, icon("warning"), h("span", {}, sentence(message)))));
 }
 
 /** @param {Status} status */

@@ -1,13 +1,14 @@
 // A run's results: plots, the table, notes and downloads.
 
-import { apiRoot, capital } from "./api.js";
-import { button, card, notice, segments } from "./controls.js";
+import { capital } from "./api.js";
+import { button, card, notice } from "./controls.js";
 import { h } from "./dom.js";
+import { downloadsView } from "./downloads.js";
 import { estimate, number, quantity, settingName, timeOfDay, unitOf } from "./format.js";
 import { icon } from "./icons.js";
 import { curvesView } from "./plots.js";
 import { concerns, openNote, openPoint } from "./point.js";
-import { recall, remember, state } from "./state.js";
+import { state } from "./state.js";
 
 /**
  * @param {Run} run
@@ -91,28 +92,6 @@ export function lastPointView(run) {
       remarks.map((remark) => h("small.remark", {}, remark))),
     icon("right"),
   ], () => openPoint(point.point, () => state.run), { class: `card row ${kind}` });
-}
-
-/** @param {Run} run */
-function downloadsView(run) {
-  const files = [
-    ["points.csv", "Points", "CSV, a row a point"],
-    ["points.xlsx", "Workbook", "For Excel"],
-    ["report.html", "Report", "Plots and analysis"],
-    ["fills.csv", "Fills", "CSV, a row a fill"],
-    ["samples.csv", "Samples", "CSV, every reading"],
-  ];
-  const comma = recall("decimal") === "1,5";
-  const address = (/** @type {string} */ file) => {
-    const query = [state.us && "units=us", comma && file.endsWith(".csv") && "decimal=comma"].filter(Boolean).join("&");
-    return `${apiRoot}runs/${run.id}/${file}${query && "?"}${query}`;
-  };
-  return card("Download", h("small.muted", {}, state.us ? "In US units" : "In SI units"),
-    h("div.downloads", {}, files.map(([file, title, text]) =>
-      h("a.button.row", { href: address(file), download: true },
-        icon("download"), h("span.grow", {}, title, h("small", {}, text))))),
-    h("div.spread", {}, h("span.muted", {}, "Decimal mark in CSV"),
-      segments("Decimal mark", ["1.5", "1,5"], comma ? "1,5" : "1.5", (mark) => remember("decimal", mark))));
 }
 
 /** @param {Run} run */

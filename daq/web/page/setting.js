@@ -13,7 +13,7 @@ export function settingFields(like) {
     h("label.field", {}, h("span", {}, "Pumps"), select("arrangement", arrangements, like?.arrangement ?? "single")),
     fixedUnitField("speed", "Speed to aim for", "rpm", { required: false, value: speed, placeholder: "any" }),
     textField("valve", "Valve", { list: "valves", placeholder: "open, closed…", autocapitalize: "none", required: true }),
-    textField("trials", "Fills", { inputmode: "numeric", pattern: "[0-9]{1,2}", placeholder: "as usual" }),
+    textField("trials", "Trials", { inputmode: "numeric", pattern: "[0-9]{1,2}", placeholder: "as usual" }),
     h("datalist", { id: "valves" }, labels.map((value) => h("option", { value }))));
 }
 

@@ -67,8 +67,8 @@ export function simulatorView(controls, status) {
     arrangement === step.arrangement && speed === Math.round(step.speed_rpm ?? 0) && label === step.valve);
   const valve = controls.valve > 0 ? `${(controls.valve * 100).toFixed(1)} % open` : "shut";
   return h("section.card.stack.simulator", {},
-    h("header.spread", {}, h("h2", {}, "Simulated rig"),
-      planned && button("set rig", "Set for this step",
+    h("header.spread", {}, h("h2", {}, "Simulator"),
+      planned && button("set rig", "Set for me",
         () => set({ arrangement: planned.arrangement, speed_rpm: planned.speed_rpm, valve: planned.valve }))),
     slider("speed_rpm", "Speed", controls.speed_rpm ? quantity(controls.speed_rpm, "rpm") : "off",
       { value: controls.speed_rpm, max: 4000, step: 50 }),

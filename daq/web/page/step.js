@@ -27,6 +27,9 @@ const looks = {
   type: ["calm", "pencil"],
 };
 
+/** Without a plan, the next point most likely differs only in its valve. @type {Setting | undefined} */
+let lastSetting;
+
 /** @returns {Headline} */
 export function headline() {
   if (!state.status || !state.connected) {
@@ -35,7 +38,9 @@ export function headline() {
       ? { tone: "offline", icon: "offline", text: "No connection to the rig", detail }
       : { tone: "calm", icon: "wait", text: "Connecting…", detail: "" };
   }
-  const { next } = state.status;
+  const { next, warnings } = state.status;
+  const overflow = warnings.find(({ code }) => code === "tank_overflow");
+  if (overflow) return { tone: "stop", icon: "stop", text: "Stop and drain the tank", detail: overflow.message };
   const [tone, name] = looks[next.action] ?? ["calm", "next"];
   return { tone, icon: name, text: wording(next), detail: next.detail };
 }
@@ -46,10 +51,10 @@ export function stepView() {
   return h("section.card.step", { "data-tone": tone, "data-action": state.connected && status?.next.action },
     h("div.banner", {},
       status?.run && progressView(status.run, status.capture),
-      h("h1", { "aria-live": "polite" }, icon(name), h("span", {}, text)),
+      h("h1", { "aria-live": "polite", class: text.length > 32 && "long" }, icon(name), h("span", {}, text)),
       detail && h("p", {}, sentence(detail))),
     status && h("div.stack.body", {},
-      state.connected && aimView(status),
+      state.connected && tone !== "stop" && aimView(status),
       !status.run && startView(),
       status.run && !status.capture && h("div.stack", { hidden: !state.connected }, betweenPointsView(status, status.run)),
       status.capture && captureView(status.capture, status.next)));
@@ -81,7 +86,7 @@ function aimView({ next, live }) {
   return h("div.aim", {},
     h("p.spread", {},
       h("span", {}, "Now ", h("b", {}, quantity(now, kind))),
-      h("span", {}, `Aim ${quantity(next.target, kind)}`)),
+      h("span.way", {}, icon(now < next.target ? "up" : "down"), now < next.target ? "raise" : "lower")),
     h("div.scale", { "--share": place, "aria-hidden": true }));
 }
 
@@ -115,12 +120,15 @@ function betweenPointsView(status, run) {
   const add = button("add step", [icon("plus"), "Add a point"], openAddStep, { class: "quiet" });
   if (action === "finish") return [interrupted, button("finish", "Finish the run", openFinish, { class: "big primary" }), add];
   /** @param {import("./controls.js").Values} values */
-  const send = (values) => takePoint(settingIn(values));
+  const send = (values) => {
+    lastSetting = { arrangement: values.arrangement, valve: "", speed_rpm: parseFloat(values.speed) };
+    return takePoint(settingIn(values));
+  };
   return [
     interrupted,
     zero,
-    form("point", { label: "Capture this point", look: zero ? "big" : "big primary", send }, settingFields()),
-    run.points > 0 && button("finish", "Finish the run", openFinish, { class: "quiet" }),
+    form("point", { label: "Capture this point", look: zero ? "big" : "big primary", send }, settingFields(lastSetting)),
+    button("finish", "Finish the run", openFinish, { class: "quiet" }),
   ];
 }
 

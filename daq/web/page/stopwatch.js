@@ -83,7 +83,7 @@ export function stopwatchView(capture) {
   const stopped = held?.seconds !== undefined;
   const seconds = held ? (held.seconds ?? elapsed(held, performance.now()).seconds) : 0;
   const label = held ? (stopped ? "Send this time" : "Stop") : "Start";
-  const typeTime = () => openForm(`Time of fill ${capture.trial}`,
+  const typeTime = () => openForm(`Time of trial ${capture.trial}`,
     { label: "Save the time", send: (values) => sendTime(capture, quantityIn(values, "time")) },
     fixedUnitField("time", "Time by your own stopwatch", "s"));
   return h("div.stack", { key: "stopwatch" },
