@@ -75,7 +75,6 @@ func (e *evaluation) recordResults() {
 	tipSpeed := r.Working.TipSpeed.orNaN()
 	r.HeadCoefficient = Some(HeadCoefficient(s.head, tipSpeed, e.rig.Gravity))
 	r.FlowCoefficient = Some(FlowCoefficient(s.flow, tipSpeed, r.Working.OutletArea.orNaN()))
-	r.NPSHa = Some(s.staticNPSH + s.suctionVelocityHead)
 	r.NPSHr = NPSHRequired(e.rig.Pump, e.flowPerPump(), r.Speed)
 }
 

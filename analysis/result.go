@@ -19,6 +19,7 @@ type Result struct {
 	HeadCoefficient Optional // Ψ
 	FlowCoefficient Optional // Φ
 	NPSHa           Optional
+	NPSHaU95        Optional
 	NPSHr           Optional // from the rig file
 
 	Fills   []Fill // one for each of Point.Trials

@@ -7,17 +7,18 @@ import (
 )
 
 // estimated lists the results that carry an uncertainty, in the order of [Result.estimates].
-func (s *solution) estimated() [6]float64 {
-	return [...]float64{s.flow, s.head, s.torque, s.hydraulicPower, s.shaftPower, s.efficiency}
+func (s *solution) estimated() [7]float64 {
+	return [...]float64{s.flow, s.head, s.torque, s.hydraulicPower, s.shaftPower, s.efficiency, s.staticNPSH + s.suctionVelocityHead}
 }
 
-func (r *Result) estimates() [6]*Estimate {
-	return [...]*Estimate{&r.Flow, &r.Head, &r.Torque, &r.HydraulicPower, &r.ShaftPower, &r.Efficiency}
+func (r *Result) estimates(npsh *Estimate) [7]*Estimate {
+	return [...]*Estimate{&r.Flow, &r.Head, &r.Torque, &r.HydraulicPower, &r.ShaftPower, &r.Efficiency, npsh}
 }
 
 // propagate finds each result's uncertainty to first order: u(y)² = Σ (∂y/∂xᵢ · u(xᵢ))².
 func (e *evaluation) propagate() {
-	estimates := e.result.estimates()
+	var npsh Estimate
+	estimates := e.result.estimates(&npsh)
 	for p := range primaryCount {
 		if !e.values.has(p) || e.limits[p] <= 0 {
 			continue
@@ -39,6 +40,7 @@ func (e *evaluation) propagate() {
 			}
 		}
 	}
+	e.result.NPSHa, e.result.NPSHaU95 = npsh.Value, npsh.U95
 	if e.shutOff {
 		for _, exact := range []*Estimate{&e.result.Flow, &e.result.HydraulicPower, &e.result.Efficiency} {
 			exact.U95 = exact.Value.Times(0)
@@ -47,7 +49,7 @@ func (e *evaluation) propagate() {
 }
 
 // sensitivities is ∂y/∂x for each result y, by a small step in one primary.
-func (e *evaluation) sensitivities(p primary) (slopes [6]float64) {
+func (e *evaluation) sensitivities(p primary) (slopes [7]float64) {
 	x := e.values
 	step := max(1e-5*e.limits[p], 1e-8*math.Abs(x[p]))
 	if p == inTemperature && x[p] > 323 {

@@ -89,3 +89,11 @@ func TestOneTrialLeavesTheUncertaintyUnknown(t *testing.T) {
 		t.Errorf("flow ± %v, head ± %v, efficiency ± %v, power ± %v", r.Flow.U95, r.Head.U95, r.Efficiency.U95, r.ShaftPower.U95)
 	}
 }
+
+// 3 and 4 kPa add to 5, which is half a metre.
+func TestUncertaintyOfNPSH(t *testing.T) {
+	rig := parseRig(t, roundNumbers+"[channel.suction]\nuncertainty = \"3 kPa\"\n[channel.barometer]\nuncertainty = \"4 kPa\"")
+	if r := Evaluate(rig, typed(t, rig, "suction=-20 kPa, barometer=100 kPa, flow=1 L/s")); !agree(r.NPSHaU95, Some(0.5), 1e-6) {
+		t.Errorf("NPSHa is %v ± %v", r.NPSHa, r.NPSHaU95)
+	}
+}

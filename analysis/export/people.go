@@ -49,7 +49,7 @@ func pointsForPeople(w io.Writer, results []result, o Options) error {
 		estimate("head", u.length, func(r *result) analysis.Estimate { return r.Head }),
 		estimate("torque", u.torque, func(r *result) analysis.Estimate { return r.Torque }),
 		estimate("efficiency", percent, func(r *result) analysis.Estimate { return r.Efficiency }),
-		plain("NPSHa", u.length, func(r *result) optional { return r.NPSHa }),
+		estimate("NPSHa", u.length, func(r *result) analysis.Estimate { return analysis.Estimate{Value: r.NPSHa, U95: r.NPSHaU95} }),
 		{"flags", func(r *result) cell { return remarks(r.Excluded, r.Flags) }},
 	}
 	if err := writeForPeople(w, results, columns, results, o); err != nil {

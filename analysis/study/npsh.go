@@ -29,7 +29,7 @@ func (w *work) checkNPSH() {
 			required := npshRequired(w.requirement, r)
 			p := NPSHPoint{
 				Point: r.Number, Curve: r.Curve, Flow: nan(r.Flow.Value), Head: nan(r.Head.Value), HeadU95: r.Head.U95,
-				Available: nan(available), Required: required, Margin: some(nan(available) - nan(required)), Measured: r.NPSHa.Known(),
+				Available: nan(available), AvailableU95: r.NPSHaU95, Required: required, Margin: some(nan(available) - nan(required)), Measured: r.NPSHa.Known(),
 				FlowU95: r.Flow.U95,
 			}
 			if n.Points = append(n.Points, p); p.Measured && p.Flow > 0 {
