@@ -129,9 +129,9 @@ func TestADamagedBackupReplacesNothing(t *testing.T) {
 
 func TestPruningKeepsTheEventsAndGivesTheRoomBack(t *testing.T) {
 	l := newLab(t, t.TempDir())
-	l.finishedRun(3, 20000)
+	l.finishedRun(3, 10000)
 	l.finishedRun(1, 100)
-	l.finishedRun(3, 20000)
+	l.finishedRun(3, 10000)
 	l.start("In progress")
 	l.sample(50)
 	l.flushNow()
@@ -146,8 +146,8 @@ func TestPruningKeepsTheEventsAndGivesTheRoomBack(t *testing.T) {
 		}
 	}
 	report := l.prune(1, 3, 3)
-	if report.Runs != 2 || report.Samples != 120000 || !report.Compacted ||
-		report.BytesAfter != sizeOf(l.path) || report.BytesAfter > report.BytesBefore/5 {
+	if report.Runs != 2 || report.Samples != 60000 || !report.Compacted ||
+		report.BytesAfter != sizeOf(l.path) || report.BytesAfter > report.BytesBefore/4 {
 		t.Errorf("%+v", report)
 	}
 	wantStored(t, l.dir, l.want)

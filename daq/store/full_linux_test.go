@@ -10,6 +10,8 @@ import (
 	"testing"
 
 	"golang.org/x/sys/unix"
+
+	"pumpdaq/daq/record"
 )
 
 // onSmallDisk runs a test in a file system of 1 MiB. A user who may not mount one runs
@@ -178,8 +180,10 @@ func TestOldDamageDoesNotStopRecordingWhereThereIsNoRoomToRepairIt(t *testing.T)
 // Any user may set this limit. It is also what a FAT disk does at 4 GiB.
 func TestTheKernelRefusesToGrowTheFile(t *testing.T) {
 	l := newLab(t, t.TempDir())
-	l.finishedRun(10, 20000) // so that the limit is above what go test itself writes
+	l.finishedRun(1, 1000)
 	l.start("In progress")
+	// The limit is the whole process's, so it must be above the log that go test keeps.
+	must(t, l.tryEvent(record.Event{Note: &record.Note{Text: strings.Repeat("x", 2<<20)}}))
 	var usual unix.Rlimit
 	must(t, unix.Getrlimit(unix.RLIMIT_FSIZE, &usual))
 	makeRoom := func() { must(t, unix.Setrlimit(unix.RLIMIT_FSIZE, &usual)) }

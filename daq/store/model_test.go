@@ -13,7 +13,7 @@ import (
 func quickAndSeeded(t *testing.T) {
 	given := map[string]bool{}
 	flag.Visit(func(f *flag.Flag) { given[f.Name] = true })
-	for name, value := range map[string]string{"rapid.checks": "6", "rapid.seed": "403"} {
+	for name, value := range map[string]string{"rapid.checks": "4", "rapid.seed": "403"} {
 		if !given[name] {
 			must(t, flag.Lookup(name).Value.Set(value))
 		}

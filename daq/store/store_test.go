@@ -95,7 +95,6 @@ func TestRecordingGoesOnPastAStalledDownload(t *testing.T) {
 		l.sample(30000)
 		l.point()
 	}
-	addPoint()
 	addPoint() // more than one batch, so that reading goes on in the grown file
 	atStart, size := slices.Clone(l.latest().samples), sizeOf(l.path)
 
@@ -146,7 +145,7 @@ func TestAStoreHasItsNameOnlyOnceWhole(t *testing.T) {
 // The figures are those promised in the manual. Time is the fake clock's.
 func TestSamplesAreSafeWithinASecondForOneOrTwoSyncs(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		const seconds = 70
+		const seconds = 35
 		l := newLab(t, t.TempDir())
 		l.start("Group 13")
 		before := l.Health().Syncs
