@@ -134,6 +134,18 @@ func TestAWildExcludedPointLeavesTheScaleAlone(t *testing.T) {
 	wantTexts(t, svg, "excluded (1 off scale)")
 }
 
+func TestCrowdsAreSimplifiedAndSaySo(t *testing.T) {
+	c := Chart{Series: []Series{{Name: "log", Points: slices.Repeat([]Point{{X: 1, Y: 1, YU95: 0.1}}, 5000)}}}
+	for i := range 29 {
+		c.Series = append(c.Series, Series{Name: fmt.Sprint("curve ", i), Points: []Point{{X: float64(i), Y: 2}}})
+	}
+	svg, _ := drawn(t, c, Look{})
+	wantTexts(t, svg, "log (too many points for error bars)", "curve 22", "6 more series")
+	if len(svg) > 20e3 {
+		t.Errorf("%d bytes, for points that lie on one another", len(svg))
+	}
+}
+
 func TestFormats(t *testing.T) {
 	c := Head(lab("Ψ"), false)
 	picture, _ := drawn(t, c, Look{Format: PNG, Width: 300})

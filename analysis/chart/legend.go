@@ -65,7 +65,11 @@ func legendEntries(t *theme, layers []*layer, x, y scale) []entry {
 	var banded, extended bool
 	var excluded, offScale int
 	for _, l := range layers {
-		if l.name != "" {
+		switch {
+		case l.name == "":
+		case len(l.points) >= crowd:
+			entries = append(entries, entry{l.name + " (too many points for error bars)", l.drawSample})
+		default:
 			entries = append(entries, entry{l.name, l.drawSample})
 		}
 		banded, extended = banded || len(l.band) > 0, extended || len(l.beyond) > 0

@@ -8,7 +8,6 @@ import (
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/font"
-	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/text"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
@@ -114,8 +113,16 @@ func (t *theme) newPlot(x, y scale) *plot.Plot {
 	p.BackgroundColor = nil
 	t.dress(&p.X, x)
 	t.dress(&p.Y, y)
-	line := draw.LineStyle{Color: t.grid, Width: 1}
-	p.Add(&plotter.Grid{Vertical: line, Horizontal: line})
+	// gonum's own grid would paint over the axes.
+	p.Add(painter(func(v view) {
+		line := draw.LineStyle{Color: t.grid, Width: 1}
+		for _, tick := range x.ticks()[1:] {
+			v.StrokeLine2(line, v.x(tick.Value), v.Min.Y, v.x(tick.Value), v.Max.Y)
+		}
+		for _, tick := range y.ticks()[1:] {
+			v.StrokeLine2(line, v.Min.X, v.y(tick.Value), v.Max.X, v.y(tick.Value))
+		}
+	}))
 	return p
 }
 

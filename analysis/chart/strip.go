@@ -93,9 +93,6 @@ func (t Trace) panel(look *theme, style int, times scale) *plot.Plot {
 	p := look.newPlot(times, values.scale(3))
 	line := draw.LineStyle{Color: look.brush(Measured, style).colour, Width: 1.5}
 	p.Add(painter(func(v view) {
-		for _, tick := range times.ticks()[1:] {
-			v.StrokeLine2(draw.LineStyle{Color: look.grid, Width: 1}, v.x(tick.Value), v.Min.Y, v.x(tick.Value), v.Max.Y)
-		}
 		for _, stretch := range stretches {
 			v.StrokeLines(line, thin(v.place(stretch)))
 		}

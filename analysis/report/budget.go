@@ -12,6 +12,9 @@ import (
 	"pumpdaq/analysis/study"
 )
 
+// budgetColumns is as many as fit a printed page.
+const budgetColumns = 8
+
 func (c *chapter) writeBudgets() {
 	if !slices.ContainsFunc(c.results, func(r point) bool { return r.LargestSource() != "" }) {
 		return
@@ -19,13 +22,13 @@ func (c *chapter) writeBudgets() {
 	c.topic(study.TopicUncertainty)
 	c.say("Uncertainty is carried to first order from each primary reading, and the parts add as a root sum of squares. " +
 		"Each source is given with its part and, in brackets, its share of the variance. A reading whose uncertainty the rig file does not state adds only its scatter.")
-	c.table(c.budgetTable("flow", c.unit.Flow, flowOf))
-	c.table(c.budgetTable("head", c.unit.Head, headOf))
-	c.table(c.budgetTable("shaft power", c.unit.Power, shaftPowerOf))
-	c.table(c.budgetTable("efficiency", c.unit.Efficiency, efficiencyOf))
+	c.writeBudget("flow", c.unit.Flow, flowOf)
+	c.writeBudget("head", c.unit.Head, headOf)
+	c.writeBudget("shaft power", c.unit.Power, shaftPowerOf)
+	c.writeBudget("efficiency", c.unit.Efficiency, efficiencyOf)
 }
 
-func (c *chapter) budgetTable(name string, unit chart.Unit, of func(point) analysis.Estimate) *table {
+func (c *chapter) writeBudget(name string, unit chart.Unit, of func(point) analysis.Estimate) {
 	var results []point
 	weights := map[string]float64{}
 	for _, r := range c.results {
@@ -52,5 +55,9 @@ func (c *chapter) budgetTable(name string, unit chart.Unit, of func(point) analy
 			return ""
 		}))
 	}
-	return tabulatePoints("The uncertainty of "+name+", by source.", results, columns...)
+	caption := "The uncertainty of " + name + ", by source."
+	for group := range slices.Chunk(columns, budgetColumns) {
+		c.table(tabulatePoints(caption, results, group...))
+		caption = "The uncertainty of " + name + ", continued."
+	}
 }

@@ -71,11 +71,17 @@ func (c *comparison) findings(retests []study.Retest) []string {
 
 func (c *comparison) describeChange(r study.Retest, t study.CurveTest) string {
 	u := c.unit
-	if !t.Head.Difference.Known() {
-		return fmt.Sprintf("%s, test %d: the two tests give no fitted head at one flow.", r.Curve, t.Study+1)
+	head := func(change study.Change) string {
+		return sayChange(change, u.Head, printed(" (%+.1f %%)", changePct(change)))
 	}
-	text := fmt.Sprintf("%s, test %d: at %s %s, head %s", r.Curve, t.Study+1, digits(u.Flow.FromSI(nan(r.Flow)), 3), u.Flow.Symbol,
-		sayChange(t.Head, u.Head, printed(" (%+.1f %%)", changePct(t.Head))))
+	text := fmt.Sprintf("%s, test %d.", r.Curve, t.Study+1)
+	if t.ShutOffHead.Difference.Known() {
+		text += " Shut-off head " + head(t.ShutOffHead) + "."
+	}
+	if !t.Head.Difference.Known() {
+		return text + " The two tests give no fitted head at one flow."
+	}
+	text += fmt.Sprintf(" At %s %s, the fitted head %s", digits(u.Flow.FromSI(nan(r.Flow)), 3), u.Flow.Symbol, head(t.Head))
 	if t.EfficiencyPct.Difference.Known() {
 		text += "; efficiency " + sayChange(t.EfficiencyPct, chart.Unit{Symbol: "percentage points"}, "")
 	}
@@ -113,6 +119,7 @@ func (c *comparison) changeTable(retests []study.Retest) *table {
 			return r.Curve, each(r.Tests, func(t study.CurveTest) test { return test{t, r.Flow} })
 		},
 		count("Test", func(t test) int { return t.Study + 1 }),
+		estimate("Shut-off head", u.Head, func(t test) (value, u95 optional) { return t.ShutOffHead.Value, t.ShutOffHead.U95 }),
 		quantity("Flow", u.Flow, func(t test) optional { return t.flow }),
 		estimate("Head", u.Head, func(t test) (value, u95 optional) { return t.Head.Value, t.Head.U95 }),
 		estimate("Change", u.Head, func(t test) (value, u95 optional) { return t.Head.Difference, t.Head.DifferenceU95 }),

@@ -28,7 +28,11 @@ var (
 func (c *chapter) writePoints() {
 	u := c.unit
 	c.section("points", "Results")
-	c.table(tabulatePoints("The operating points. An empty cell cannot be computed from the readings.", c.results,
+	caption := "The operating points. An empty cell cannot be computed from the readings."
+	if slices.ContainsFunc(c.results, func(r point) bool { return r.Working.Pump == 0 && r.Torque.Value.Known() }) {
+		caption += " With two pumps, the torque is the first one’s."
+	}
+	c.table(tabulatePoints(caption, c.results,
 		curveColumn, valveColumn,
 		figures("Speed", "rpm", func(r point) string { return printed("%.0f", r.Speed.Times(rpm.FromSI(1))) }),
 		result("Flow", u.Flow, flowOf), result("Head", u.Head, headOf),

@@ -27,6 +27,8 @@ type CurveTest struct {
 	EfficiencyCurvePct *curve.Polynomial
 	// Head and EfficiencyPct are at the flow of the Retest.
 	Head, EfficiencyPct Change
+	// ShutOffHead is that of the last point at no flow. It rests on no fit, so few points do not blur it.
+	ShutOffHead Change
 }
 
 // A Change is a value, and how far it is from the first test's. The difference takes the errors of the
@@ -54,6 +56,14 @@ func Retests(studies []*Study) []Retest {
 				test := CurveTest{Study: j, Curve: c.Name, Points: dutiesAt(c.Results, first.speed())}
 				test.HeadCurve, _ = fitHead(against(test.Points, headOf))
 				test.EfficiencyCurvePct, _ = fitEfficiency(test.Points)
+				for _, d := range test.Points {
+					if d.Flow == 0 {
+						test.ShutOffHead = Change{Value: some(d.Head), U95: d.HeadU95}
+					}
+				}
+				if len(r.Tests) > 0 {
+					test.ShutOffHead.since(r.Tests[0].ShutOffHead)
+				}
 				r.Tests = append(r.Tests, test)
 			}
 		}
