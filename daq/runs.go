@@ -164,6 +164,7 @@ func (e *Engine) amend(id uint64, decide func(*derive.Run) (record.Event, error)
 }
 
 // wallTime is in the form that the store gives back, so that a run is the same before and after a restart.
-func wallTime() time.Time { return time.Now().UTC().Truncate(time.Microsecond) }
+// Tests replace it, to step the wall clock.
+var wallTime = func() time.Time { return time.Now().UTC().Truncate(time.Microsecond) }
 
 func unavailable(err error) error { return refuse(ErrUnavailable, "%v", err) }

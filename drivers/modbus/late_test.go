@@ -91,3 +91,40 @@ func TestUnitThatIgnoresOtherReadsRecovers(t *testing.T) {
 		}
 	})
 }
+
+// It would hold the right register, but from before the time stamped on it.
+func TestLateReplyIsNotTakenForItsOwnChannelsNext(t *testing.T) {
+	forEach(t, serialFramings, func(t *testing.T, bus config.Bus) {
+		for delay := 210 * ms; delay < 3*time.Second; delay += delay / 8 {
+			var now time.Duration
+			o := trial{bus: bus, channels: twins()[:1], length: delay + 2*time.Second,
+				holds: func(byte, byte, int) uint16 { return uint16(now / ms) },
+				respond: func(q *query) []burst {
+					if now = q.at; q.number == 3 {
+						return []burst{{delay, q.reply()}}
+					}
+					return healthy(q)
+				}}.run(t)
+			for _, s := range o.samples {
+				if age := s.At - time.Duration(s.Raw)*ms; s.Fault == nil && age > 100*ms {
+					t.Errorf("after a delay of %v, a reading is %v older than its stamp", delay, age)
+				}
+			}
+		}
+	})
+}
+
+// A server that handles each request by itself lets later replies overtake a slow one.
+func TestLateReplyOutOfOrder(t *testing.T) {
+	forEach(t, serialFramings, func(t *testing.T, bus config.Bus) {
+		for delay := 210 * ms; delay < 1500*ms; delay += 13 * ms {
+			trial{bus: bus, channels: withRate(config.MaxRate, twins()...), length: delay + 500*ms, respond: func(q *query) []burst {
+				if q.number == 3 {
+					q.deliver(q.at+delay, q.reply())
+					return nil
+				}
+				return healthy(q)
+			}}.run(t).wantRight(2)
+		}
+	})
+}

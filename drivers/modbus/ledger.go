@@ -34,7 +34,7 @@ func (l ledger) confuses(r request) bool {
 type peer struct {
 	owed ledger
 	// skipped holds the requests that were ruled out, though no reply to them was seen.
-	// A gateway that does not keep order could still send one: see link.listenForSkipped.
+	// A gateway that does not keep order could still send one: see link.listenForSecond.
 	skipped   ledger
 	skippedAt time.Time
 	// reinstated counts the times that such a reply did come.

@@ -64,23 +64,23 @@ func (l *link) read(r request, limit int, patience time.Duration) ([]byte, error
 				return nil, err
 			}
 		}
-		wasAway, usual, reinstated := p.away, p.latency, p.reinstated
+		before := *p
 		data, err := l.exchange(r, patience)
-		if err == nil && p.skipped.confuses(r) {
-			err = l.listenForSkipped(r, max(usual, p.latency))
+		owed := len(p.owed)
+		if err == nil && (before.silences > 0 && owed > 0 || p.skipped.confuses(r)) {
+			err = l.listenForSecond(r, max(before.latency, p.latency))
 		}
-		if !answered(err) || !wasAway && p.reinstated == reinstated {
+		if old := before.away || len(p.owed) < owed || p.reinstated != before.reinstated; !old || !answered(err) {
 			return data, err
 		}
-		// That answer may be an old one.
 	}
 }
 
-// listenForSkipped waits for a second reply to r, which would show that one of the
-// two was a skipped request's, out of its order.
-func (l *link) listenForSkipped(r request, latency time.Duration) error {
+// listenForSecond waits for a second reply to r, which would show that one of the two
+// was old: for the same registers before a timeout, or for a skipped request's.
+func (l *link) listenForSecond(r request, latency time.Duration) error {
 	const margin = 10 * time.Millisecond
-	_, err := l.awaitSilence(l.pace.gap + latency + time.Duration(l.framing.replyLength(r.count))*l.pace.char + margin)
+	_, err := l.awaitSilence(lineTime(l.bus, r.count) + latency + margin)
 	if p := &l.peers[r.unit]; time.Since(p.skippedAt) > doubtFor {
 		p.skipped = p.skipped[:0]
 	}

@@ -46,6 +46,8 @@ type schedule struct {
 	jobs    []*job
 	units   map[byte]*unit
 	timeout time.Duration
+	// chosenAt is when the latest job began.
+	chosenAt time.Time
 }
 
 func newSchedule(jobs []*job, timeout time.Duration) schedule {
@@ -65,6 +67,7 @@ func (s *schedule) restart() {
 
 // next waits until a job is due.
 func (s *schedule) next(ctx context.Context, clock drivers.Clock) (*job, error) {
+	defer func() { s.chosenAt = time.Now() }()
 	for {
 		j, restEnds := s.choose(time.Now())
 		if j != nil && restEnds.IsZero() {
@@ -186,7 +189,9 @@ func (s *schedule) unanswered(j *job, damaged, needsQuiet bool, now time.Duratio
 // retryAt is soon if that holds up nothing that works.
 func (s *schedule) retryAt() time.Time {
 	if slices.ContainsFunc(s.jobs, func(j *job) bool { return j.strikes < jobStrikes && !s.units[j.unit()].out() }) {
-		return time.Now().Add(retryEvery)
+		// A try that took long has the rest shortened, or it would delay the recovery.
+		overrun := max(time.Since(s.chosenAt)-2*retryPatience, 0)
+		return time.Now().Add(max(retryEvery-overrun, retryEvery/3))
 	}
 	return time.Now().Add(soonestRetry)
 }
