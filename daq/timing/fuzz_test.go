@@ -47,7 +47,7 @@ func TestArbitraryReadings(t *testing.T) {
 	random := rand.NewChaCha8([32]byte{})
 	for range 2 * *traces {
 		script := make([]byte, 24)
-		random.Read(script)
+		_, _ = random.Read(script) // it never fails
 		play(t, script)
 	}
 }
