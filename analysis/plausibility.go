@@ -106,6 +106,10 @@ func (e *evaluation) flagHead() {
 	if head, ideal := e.headPerPump(), e.idealHead(); head > ideal {
 		e.flag(FlagHeadImplausible, "A head of %.3g m is more than an ideal impeller gives at this speed, %.3g m: check the pressure's unit and sensitivity, the speed and the arrangement.", head, ideal)
 	}
+	speed := e.solution.speed
+	if head := e.headPerPump(); speed > 0 && speed < leastRunningSpeed && head > 1+orElse(IdealShutOffHead(e.result.Working.TipSpeed.orNaN(), e.rig.Gravity), 0) {
+		e.flag(FlagHeadImplausible, "A head of %.3g m is too much for %.3g rpm: the speed may be in rev/s or Hz, or 1800 written as 1.800.", head, speed/rpm)
+	}
 	if !e.twoPumps() && x[inDP2] > 10*leastPressure && x[inDP2] > 5*math.Abs(x[inDP]) {
 		e.flag(FlagHeadImplausible, "The head of a single pump is taken from dp1, but dp2 shows the rise: the other pump may be running, or the two channels swapped.")
 	}

@@ -31,6 +31,7 @@ func TestFlagsNameTheLikelyCause(t *testing.T) {
 		{"", "suction=100 kPa, discharge=-20 kPa, flow=3 L/s", FlagGaugesSwapped, "gauges may be swapped"},
 		{lab, "speed=2700 rpm, dp1=-2.94 V, " + fills, FlagGaugesSwapped, "two lines may be swapped"},
 		{lab, "speed=2700 rpm, dp1=101 psi, " + fills, FlagHeadImplausible, "more than an ideal impeller"},
+		{lab, "speed=2.7 rpm, dp1=2.94 V, " + fills, FlagHeadImplausible, "1.800"},
 		{lab, "speed=2700 rpm, dp1=0.01 V, dp2=2.94 V, " + fills, FlagHeadImplausible, "the other pump may be running"},
 		{lab, "speed=2700 rpm, dp1=0.4 V, valve=closed", FlagLostPrime, "lost its prime"},
 		{lab, head + "dp2=1 V, arrangement=series, " + fills, FlagPumpsDisagree, "speeds may differ"},

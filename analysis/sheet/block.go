@@ -53,6 +53,11 @@ func (t *table) divide(rows []grid.Row) {
 		}
 		b := &block{header: rows[0]}
 		t.blocks, rows = append(t.blocks, b), rows[1:]
+		if len(rows) > 0 {
+			if joined, ok := t.joinTrialHeadings(b.header, rows[0]); ok {
+				b.header, rows = joined, rows[1:]
+			}
+		}
 		var unitRow grid.Row
 		if len(rows) > 0 && isUnitRow(rows[0]) {
 			unitRow, rows = rows[0], rows[1:]

@@ -26,10 +26,11 @@ func (t *table) quantity(b *block, row grid.Row, c *column) (q quantity, ok bool
 		return quantity{}, false
 	}
 	q, err := c.read(cell)
+	if err == nil {
+		return q, true
+	}
 	var unit unitError
 	switch {
-	case err == nil:
-		return q, true
 	case !errors.As(err, &unit):
 		t.cellProblem(row.Number, c, "%v", err)
 	case !c.refused:

@@ -43,6 +43,11 @@ func (t *table) headerScore(row grid.Row) int {
 // one, so that neither a title nor a row of group names is taken for it.
 func (t *table) findHeader(rows []grid.Row) (at, score int) {
 	for i, row := range rows {
+		if score > 0 && i == at+1 {
+			if _, ok := t.joinTrialHeadings(rows[at], row); ok {
+				return at, score
+			}
+		}
 		s := t.headerScore(row)
 		switch {
 		case s > 0 && s >= score && (score == 0 || !isUnitRow(row)):

@@ -5,11 +5,13 @@ import (
 	"fmt"
 	"math"
 	"regexp"
+	"slices"
 	"strings"
 	"unicode"
 
 	"golang.org/x/text/width"
 
+	"pumpdaq/analysis/sheet/internal/grid"
 	"pumpdaq/config/units"
 )
 
@@ -74,8 +76,8 @@ func (t *table) settleDecimalMarks() {
 	for _, b := range t.blocks {
 		for _, c := range b.columns {
 			switch {
-			case t.layout.Worksheet != "": // a workbook stores its numbers with a point
-				c.mark = decimalPoint
+			case t.layout.Worksheet != "" && inFile == unknownMark && c.mark != decimalComma && !b.hasPaddedNumber(c):
+				c.mark = decimalPoint // as a workbook stores its numbers, whatever its texts have
 			case inFile == 0 && t.layout.Separator == ';':
 				c.mark = unknownMark
 			case inFile == 0, inFile == unknownMark && t.layout.Separator == ',':
@@ -85,6 +87,13 @@ func (t *table) settleDecimalMarks() {
 			}
 		}
 	}
+}
+
+// hasPaddedNumber finds such as 1.800, which in a workbook must be text: the number is stored as 1.8.
+func (b *block) hasPaddedNumber(c *column) bool {
+	return slices.ContainsFunc(b.rows, func(row grid.Row) bool {
+		return strings.HasSuffix(groupedOrNot.FindString(row.Cell(c.index)), "0")
+	})
 }
 
 var groupedOrNot = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}[.,]\d{3}\b`)
@@ -99,7 +108,9 @@ func (m decimalMark) split(cell string) (value float64, unit string, err error) 
 	if m == decimalComma {
 		mark = units.DecimalComma
 	}
-	cell = width.Fold.String(cell)
+	if strings.ContainsFunc(cell, func(r rune) bool { return r > unicode.MaxASCII }) {
+		cell = width.Fold.String(cell)
+	}
 	if m == unknownMark && markShown(cell) == 0 && groupedOrNot.MatchString(cell) {
 		number := groupedOrNot.FindString(cell)
 		return 0, "", fmt.Errorf("%s is ambiguous: its mark may be for decimals or for thousands, and the other cells do not show which; write %s0 or %s",

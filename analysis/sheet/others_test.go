@@ -55,3 +55,17 @@ func TestManufacturer(t *testing.T) {
 		}
 	}
 }
+
+func BenchmarkReadTrace(b *testing.B) {
+	var log strings.Builder
+	log.WriteString("time (s),mass (kg)\n")
+	for i := range 100_000 {
+		fmt.Fprintf(&log, "%.4f,%.3f\n", float64(i)/10, float64(i%300)*0.317)
+	}
+	b.ReportAllocs()
+	for b.Loop() {
+		if _, _, err := ReadTrace(strings.NewReader(log.String()), Options{}); err != nil {
+			b.Fatal(err)
+		}
+	}
+}

@@ -134,7 +134,14 @@ func choosePointColumns(t *table, b *block) {
 	t.refuseUnknown(b, headFields, config.RoleDP1)
 	if !numbered && trial == 0 {
 		t.refuseUnknown(b, flowFields, config.RoleFlow)
+	} else if !b.has(config.RoleMass, fieldVolume) && slices.ContainsFunc(b.unknown, mayBeAmountTimed) {
+		t.note("no column is headed mass or volume, so each fill is taken to be of the mass under [fill] in the rig file")
 	}
+}
+
+func mayBeAmountTimed(c *column) bool {
+	unit, _ := units.ParseUnit(c.unit)
+	return unit.Dimension == units.Mass || unit.Dimension == units.Volume
 }
 
 // refuseUnknown stops at a column whose name or unit says that it is the pressure or flow that the sheet lacks.

@@ -81,6 +81,9 @@ func TestCells(t *testing.T) {
 	checkReadings(t, []reading{
 		{"stopwatch", "dp1 (Pa),time1 (s),time2 (mm:ss),time3\n1,1:01.12,0:59,0:01:02.5", "dp1=1 t=61.12 t=59 t=62.5", ""},
 		{"alike headings", "dp1 (Pa);time (s);time (s)\n1;1:01,5;60,25", "dp1=1 t=61.5 t=60.25", ""},
+		{"one heading over numbered trials", "dp1 (Pa),Time (s),,\n,1,2,mean\n1,30,32,31", "dp1=1 t=30 t=32", `not read: "mean"`},
+		{"one heading over named trials", "dp1,Time (s),,\nPa,Trial 1,Trial 2,Trial 3\n1,30,32,31", "dp1=1 t=30 t=32 t=31", ""},
+		{"a mass that is not known", "dp1 (Pa),Water (kg),time1 (s)\n1,10,30", "dp1=1 t=30", "the mass under [fill]"},
 		{"not taken", "valve,dp1 (Pa),time1 (s),time2 (s),time3 (s)\nClosed.,1,-,n/a,0", "closed|dp1=1", `row 2: "n/a" in column D "time2 (s)" is read as empty`},
 		{"three decimals, shown by another cell", "dp1 (Pa);arm (m)\n1,234;0,5", "arm=0.5 dp1=1.234", ""},
 		{"three decimals after a point", "dp1 (Pa),arm (m)\n1.234,2", "arm=2 dp1=1.234", ""},

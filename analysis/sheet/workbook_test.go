@@ -61,8 +61,8 @@ func TestWorkbooks(t *testing.T) {
 		}
 	}
 	checkReadings(t, []reading{
-		{"values in full, whatever is shown", workbook(t, [][]any{{"dp1 (Pa)", "dp2 (Pa)", "arm (m)"}, {1.234, 1800, "0,5"}},
-			formatted(map[string]int{"A2": formatWhole, "B2": formatThousands})), "arm=0.5 dp1=1.234 dp2=1800", ""},
+		{"values in full, whatever is shown", workbook(t, [][]any{{"dp1 (Pa)", "dp2 (Pa)", "arm (m)", "force (N)"}, {1.234, 1800, "0,5", 2.5}},
+			formatted(map[string]int{"A2": formatWhole, "B2": formatThousands})), "arm=0.5 dp1=1.234 dp2=1800 force=2.5", ""},
 		{"times kept in days", workbook(t, [][]any{{"valve", "dp1 (Pa)", "time1 (s)", "time2 (s)"}, nil, {0.25, 1, 61.12 / 86400, 62.0 / 1440}},
 			formatted(map[string]int{"A3": formatPercent, "C3": formatTenths, "D3": formatHours})), "25%|dp1=1 t=61.12 t=62", ""},
 		{"merged cells", workbook(t, [][]any{{"curve", "dp1 (Pa)"}, {"A", 1}, {nil, 2}}, func(book *excelize.File) error { return book.MergeCell("Sheet1", "A2", "A3") }),
@@ -76,6 +76,8 @@ func TestWorkbooks(t *testing.T) {
 	two := workbook(t, plain, withSheet("Repeat", plain[0], []any{"x", 40}))
 	for _, c := range []struct{ file, worksheet, want string }{
 		{two, "repeat", `s, worksheet "Repeat": row 4, column B "dp1 (Pa)": "x" is not a number`},
+		{workbook(t, [][]any{plain[0], {"1.234", "28,5"}}, nil), "", `"1.234" is ambiguous`},
+		{workbook(t, [][]any{plain[0], {"1.800", "28,5"}, {2, 28.5}}, nil), "", `"1.800" is ambiguous`},
 		{two, "Third", `the workbook has "Sheet1", "Repeat"`},
 		{"dp1 (Pa)\n1", "Data", "has no worksheets"},
 		{two[:len(two)/2], "", "not a sound xlsx workbook"},
