@@ -61,7 +61,7 @@ func (c *chapter) writePoints() {
 		result("Shaft power", u.Power, shaftPowerOf),
 		quantity("Ψ", pure, func(r point) optional { return r.HeadCoefficient }),
 		quantity("Φ", pure, func(r point) optional { return r.FlowCoefficient }),
-		quantity("NPSHa", u.Head, func(r point) optional { return r.NPSHa }),
+		estimate("NPSHa", u.Head, func(r point) (value, u95 optional) { return r.NPSHa, r.NPSHaU95 }),
 	))
 }
 

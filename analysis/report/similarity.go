@@ -67,7 +67,7 @@ func (c *chapter) writeShutOff() {
 		return p.Curve, chart.Point{X: p.SpeedRPM, Y: p.Head, YU95: p.HeadU95.Or(0)}
 	})
 	theory := func(name string, style int, head float64) chart.Series {
-		parabola := func(speed float64) float64 { return head * math.Pow(speed/fastest.SpeedRPM, 2) }
+		parabola := func(speed float64) float64 { return head * speed * speed / (fastest.SpeedRPM * fastest.SpeedRPM) }
 		return chart.Series{Name: name, Style: style, Kind: chart.Guide, Curve: formula{parabola, 0, 1.05 * fastest.SpeedRPM}}
 	}
 	series = append(series, theory("ideal, U²/g", 0, fastest.IdealHead), theory("rule of thumb, U²/(2g)", 1, fastest.RuleOfThumbHead))

@@ -180,7 +180,7 @@ func (w *working) flow() {
 	case analysis.FlowShutOff:
 		w.line("The valve is closed", "Q", "", w.Flow.Value, "m³/s")
 	case analysis.FlowByMeter:
-		w.line("From the flow meter", "Q", "", w.Flow.Value, "m³/s", w.unit.Flow)
+		w.line("As read", "Q", "", w.Flow.Value, "m³/s", w.unit.Flow)
 	case analysis.FlowByStopwatch, analysis.FlowByTimer:
 		w.flowByWeighing()
 	}
