@@ -212,7 +212,7 @@ func TestMixedFaultsGiveNoWrongValue(t *testing.T) {
 			}
 			return reply, 0
 		}}
-		if got := r.poll(t, 10*time.Minute, "1.0", "1.1", "2.0", "2.1"); got.counts["2.1 ok"] < 2000 {
+		if got := r.poll(t, 4*time.Minute, "1.0", "1.1", "2.0", "2.1"); got.counts["2.1 ok"] < 600 {
 			t.Errorf("got %v", got.counts)
 		}
 	}

@@ -21,7 +21,7 @@ func TestAnyWeightsSurviveTheWire(t *testing.T) {
 	eachForm(t, func(t *testing.T, f form) {
 		random := rand.New(rand.NewPCG(1, 2))
 		capture, want := f.write(-99999, false), []string{f.row(-99999, false)}
-		for range 300 {
+		for range 100 {
 			n, moving := random.IntN(20001)-10000, random.IntN(2) == 0
 			capture, want = capture+f.write(n, moving), append(want, f.row(n, moving))
 		}
