@@ -1,8 +1,10 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"path/filepath"
 	"strings"
 
@@ -35,12 +37,9 @@ func newRunsCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		reader, err := store.OpenReader(dir)
-		if err != nil {
-			return err
-		}
-		runs, err := reader.Runs()
-		if err != nil {
+		runs, err := listRuns(dir)
+		// The package's folder is empty until the daemon first starts.
+		if justInstalled := dir == installedDataDir && errors.Is(err, fs.ErrNotExist); err != nil && !justInstalled {
 			return err
 		}
 		if len(runs) == 0 {
@@ -49,6 +48,14 @@ func newRunsCommand() *cobra.Command {
 		return out.write(func(w io.Writer) error { return export.Runs(w, runRows(runs), options) })
 	}
 	return cmd
+}
+
+func listRuns(dir string) ([]store.Summary, error) {
+	reader, err := store.OpenReader(dir)
+	if err != nil {
+		return nil, err
+	}
+	return reader.Runs()
 }
 
 func runRows(runs []store.Summary) []export.Run {
