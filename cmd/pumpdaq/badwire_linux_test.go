@@ -21,6 +21,8 @@ import (
 	"github.com/creack/pty"
 	goburrow "github.com/goburrow/modbus"
 	"golang.org/x/term"
+
+	"pumpdaq/deploy/needs"
 )
 
 // A badWire is a Modbus line whose replies come echoed, late, spoilt or among stray bytes.
@@ -101,6 +103,7 @@ func (w *badWire) serve(line io.ReadWriter) {
 }
 
 func TestServeOnABadWire(t *testing.T) {
+	needs.Native(t)
 	t.Parallel()
 	check := func(err error) {
 		t.Helper()
