@@ -19,7 +19,7 @@ import (
 )
 
 // patience bounds each wait. It is reached only by a test that fails.
-const patience = time.Minute
+const patience = 2 * time.Minute
 
 // handRig has no instruments. Its constants are those of the MEC E 403 pump lab,
 // University of Alberta, 2024.

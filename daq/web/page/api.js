@@ -119,7 +119,7 @@ export function messageOf(error) {
 
 /** @param {string} text */
 export function sentence(text) {
-  return capital(text) + (/[.!?]$/.test(text) ? "" : ".");
+  return capital(text) + (/[.!?…]$/.test(text) ? "" : ".");
 }
 
 /** @param {string} text */

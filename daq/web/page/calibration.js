@@ -41,7 +41,7 @@ function openScaleCheck() {
 /** @param {Status} status */
 export function calibrationView(status) {
   const { run } = state;
-  const disabled = !status.run || !state.connected;
+  const disabled = !status.run;
   return [
     card("Zero", button("zero again", "Zero now", openZero, { disabled }),
       run?.zeros.length ? run.zeros.map(zeroView) : h("p.muted", {}, run

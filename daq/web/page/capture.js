@@ -14,21 +14,22 @@ import { stopwatchView } from "./stopwatch.js";
 const tell = (capture, input) => postToRun("capture", { capture: capture.id, ...input });
 
 /**
- * Without a connection, only what people have typed or timed stays in view.
+ * Without a connection, the controls stay, with what people have typed or timed, and nothing else.
  * @param {Capture} capture
  * @param {Instruction} next
  */
 export function captureView(capture, next) {
   const live = state.connected;
-  const holds = capture.waiting_for.filter(({ message }) => !`${next.text} ${next.detail}`.includes(message));
+  // The headline gives one fault, and the warnings the others.
+  const holds = capture.waiting_for.filter(({ reason, message }) => reason !== "fault" && !next.detail.includes(message));
   return [
-    live && holds.map((hold) => notice(hold.reason === "fault" ? "problem" : "plain", sentence(hold.message))),
+    live && holds.map((hold) => notice("plain", sentence(hold.message))),
     live && ["filling", "full", "averaging"].includes(capture.phase) && progressView(capture),
     capture.stopwatch_offered && stopwatchView(capture),
     live && capture.trials > 0 && trialsView(capture),
     capture.asks.length > 0 && asksView(capture),
     live && soundLocked() && notice("plain", "Tap anywhere to turn the sound signals on."),
-    live && actionsView(capture),
+    actionsView(capture),
   ];
 }
 

@@ -83,7 +83,7 @@ export function form(name, submit, ...fields) {
   return h("form.stack", { key: name, name, autocomplete: "off", onsubmit, onmount: () => problems.delete(name) && redraw() },
     fields,
     problem && h("p.notice.problem", { role: "alert" }, icon("warning"), h("span", {}, problem)),
-    h("button", { class: submit.look ?? "primary", "aria-busy": busy.has(name), disabled: !state.connected }, submit.label));
+    h("button", { class: submit.look ?? "primary", "aria-busy": busy.has(name) }, submit.label));
 }
 
 /**
@@ -167,6 +167,14 @@ export function readingsIn(values, asks) {
 export function segments(name, options, chosen, choose) {
   return h("div.segments", { role: "group", "aria-label": name },
     options.map((option) => button(`${name} ${option}`, option, () => choose(option), { "aria-pressed": option === chosen })));
+}
+
+/**
+ * The daemon's messages put commands and keys in backticks.
+ * @param {string} message
+ */
+export function prose(message) {
+  return message.split("`").map((part, index) => (index % 2 ? h("code", {}, part) : part));
 }
 
 /** @type {(kind: "caution" | "problem" | "plain", ...content: Child[]) => Child} */

@@ -47,7 +47,7 @@ function draw() {
         warningsView(status),
         stepView(),
         state.run && !status?.capture && lastPointView(state.run),
-        status?.simulator && state.connected && simulatorView(status.simulator, status)),
+        status?.simulator && simulatorView(status.simulator, status)),
       h("div.side.stack", {},
         status && readingsView(status),
         navigationView(tab),

@@ -19,7 +19,7 @@ class Plot {
     this.sizes = new ResizeObserver(([entry]) => {
       // Few sizes mean that phones share the daemon's drawings.
       this.width = Math.floor(entry.contentRect.width / 20) * 20;
-      requestAnimationFrame(redraw);
+      redraw();
     });
   }
 

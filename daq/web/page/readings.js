@@ -1,7 +1,7 @@
 // What the instruments say now: readings, their health, and warnings.
 
 import { capital, sentence } from "./api.js";
-import { card } from "./controls.js";
+import { card, prose } from "./controls.js";
 import { h } from "./dom.js";
 import { absent, number, unitOf } from "./format.js";
 import { icon } from "./icons.js";
@@ -44,16 +44,26 @@ export function warningsView(status) {
   const grouped = silent.length > 1 ? silent : [];
   return h("div.warnings.stack", { role: "alert" },
     grouped.length > 0 && h("a.notice.caution", { href: "#rig", "data-code": grouped[0].code },
-      icon("warning"), h("span.grow", {}, `${grouped.length} instruments give no reading. See why.`), icon("right")),
+      icon("warning"), h("span.grow", {}, h("b", {}, `${grouped.length} instruments give no reading.`), " See why."),
+      icon("right")),
     all.filter((warning) => !grouped.includes(warning)).map(({ code, channel, message }) =>
-      h("p.notice.caution", { key: `${code} ${channel}`, "data-code": code }, icon("warning"), h("span", {}, sentence(message)))));
+      h("p.notice.caution", { key: `${code} ${channel}`, "data-code": code }, icon("warning"), warningText(message))));
+}
+
+/**
+ * What is wrong stands out from its cause and cure.
+ * @param {string} message
+ */
+function warningText(message) {
+  const [, what, rest] = /^(.*?[.:]) (.*)$/s.exec(sentence(message)) ?? ["", sentence(message), ""];
+  return h("span", {}, h("b", {}, what), " ", prose(rest));
 }
 
 /** @param {Status} status */
 export function instrumentsView({ channels, channel_order: order, by_hand: byHand, flow_from: flowFrom }) {
   /** @type {(name: import("./icons.js").IconName, title: string, text: string) => import("./dom.js").Child} */
   const row = (name, title, text) =>
-    h("li.row", { class: name }, icon(name), h("span.grow", {}, title, h("small", {}, text)));
+    h("li.row", { class: name }, icon(name), h("span.grow", {}, title, h("small", {}, prose(text))));
   return card("Instruments", null, h("ul.rows", {},
     order.map((name) => {
       const { ok, title, bus, rate_hz: rate, fault, quality } = channels[name];

@@ -27,7 +27,8 @@ export function onRedraw(drawPage) {
 export function redraw() {
   if (drawDue) return;
   drawDue = true;
-  queueMicrotask(() => {
+  // Drawing once a frame lets a slow phone skip statuses, rather than fall behind them.
+  requestAnimationFrame(() => {
     drawDue = false;
     draw();
   });

@@ -3,7 +3,7 @@
 import { post, postToRun, sentence } from "./api.js";
 import { openZero } from "./calibration.js";
 import { captureView } from "./capture.js";
-import { button, form, notice, textField } from "./controls.js";
+import { button, form, notice, prose, textField } from "./controls.js";
 import { h } from "./dom.js";
 import { count, quantity, settingName, wording } from "./format.js";
 import { icon } from "./icons.js";
@@ -52,11 +52,11 @@ export function stepView() {
     h("div.banner", {},
       status?.run && progressView(status.run, status.capture),
       h("h1", { "aria-live": "polite", class: text.length > 32 && "long" }, icon(name), h("span", {}, text)),
-      detail && h("p", {}, sentence(detail))),
+      detail && h("p", {}, prose(sentence(detail)))),
     status && h("div.stack.body", {},
       state.connected && tone !== "stop" && aimView(status),
       !status.run && startView(),
-      status.run && !status.capture && h("div.stack", { hidden: !state.connected }, betweenPointsView(status, status.run)),
+      status.run && !status.capture && betweenPointsView(status, status.run),
       status.capture && captureView(status.capture, status.next)));
 }
 
@@ -106,10 +106,10 @@ function betweenPointsView(status, run) {
     notice("caution", `The rig restarted during a capture (${settingName(run.interrupted)}). Take that point again.`);
   const zero = action === "zero" && button("zero", "Zero the instruments", openZero, { class: "big primary" });
   if (step) {
-    const look = zero ? "quiet" : action === "capture" ? "big primary" : "big";
+    const look = zero ? "quiet" : action === "capture" && state.connected ? "big primary" : "big";
     return [
       interrupted,
-      !zero && checklistView(status.checklist),
+      !zero && state.connected && checklistView(status.checklist),
       zero,
       button("capture", zero ? "Capture without zeroing" : "Capture this point", () => takePoint({ step: step.id }),
         { class: look }),
