@@ -21,6 +21,7 @@ import (
 	"pumpdaq/analysis"
 	"pumpdaq/analysis/export"
 	"pumpdaq/analysis/study"
+	"pumpdaq/config"
 )
 
 func TestMain(m *testing.M) {
@@ -113,26 +114,53 @@ func TestABadCellIsNamed(t *testing.T) {
 	})
 }
 
-// FuzzReadPoints takes whatever is accepted on through the whole analysis.
+// analyzeAny takes whatever is accepted on through the whole analysis, which must not fail.
+func analyzeAny(t rapid.TB, rig *config.Rig, data []byte) {
+	points, _, err := ReadPoints(bytes.NewReader(data), rig, Options{})
+	if (err == nil) != (len(points) > 0) {
+		t.Fatalf("%d points with the error %v", len(points), err)
+	}
+	s := study.Of(rig, analysis.EvaluateAll(rig, points), study.Options{})
+	if err := s.WriteJSON(io.Discard); err != nil {
+		t.Fatal(err)
+	}
+	if err := s.WriteText(io.Discard, export.Options{}); err != nil {
+		t.Fatal(err)
+	}
+}
+
+// Cells of extreme values and of stray words, under any headings, give results or an error.
+func TestAnyCellsGiveResultsOrAnError(t *testing.T) {
+	rig := labRig(t)
+	headings := []string{"flow (L/s)", "time (s)", "time2 (s)", "", "N (rpm)", "dp2 (V)", "P in (psia)", "P out (bar)", "power (W)", "arm (m)",
+		"T (°C)", "mass (kg)", "V (L)", "H (m)", "arrangement", "valve", "curve", "excluded", "Q", "x (bar)"}
+	numbers := []string{"0", "1", "2", "3", "5", "20", "1800", "", "-1", "1e-300", "1e9"}
+	words := []string{`"`, "-", "Total", "#", "1,5", "1:01", "kPa", "time", "flow", "\n"}
+	rapid.Check(t, func(t *rapid.T) {
+		header := append(rapid.SliceOfNDistinct(rapid.SampledFrom(headings), 1, 6, rapid.ID).Draw(t, "headings"), "dp1 (kPa)")
+		cells := numbers
+		if rapid.Bool().Draw(t, "stray words") {
+			cells = slices.Concat(numbers, words)
+		}
+		sheet := strings.Join(header, ",")
+		for range rapid.IntRange(1, 9).Draw(t, "rows") {
+			row := rapid.SliceOfN(rapid.SampledFrom(cells), len(header), len(header)).Draw(t, "row")
+			if i := slices.Index(header, "arrangement"); i >= 0 {
+				row[i] = rapid.SampledFrom([]string{"", "single", "series", "parallel"}).Draw(t, "arrangement")
+			}
+			sheet += "\n" + strings.Join(row, ",")
+		}
+		analyzeAny(t, rig, []byte(sheet))
+	})
+}
+
 func FuzzReadPoints(f *testing.F) {
 	rig := labRig(f)
 	f.Add([]byte(example(f, "mece403/readings.csv")))
 	f.Add([]byte(example(f, "engr30002/readings.csv")))
 	f.Add([]byte("sep=;\nT\nN;P in;P out;Q;power\nrpm;psia;bar;L/s;kW\n900;14;1,5;0;1\n;13;1,2;2;2\n\";9;1;3;2\nTotal;1"))
 	f.Add([]byte(workbook(f, [][]any{{"Q (L/s)", "H (m)"}, {1, 2}}, nil)))
-	f.Fuzz(func(t *testing.T, data []byte) {
-		points, _, err := ReadPoints(bytes.NewReader(data), rig, Options{})
-		if (err == nil) != (len(points) > 0) {
-			t.Fatalf("%d points with the error %v", len(points), err)
-		}
-		s := study.Of(rig, analysis.EvaluateAll(rig, points), study.Options{})
-		if err := s.WriteJSON(io.Discard); err != nil {
-			t.Fatal(err)
-		}
-		if err := s.WriteText(io.Discard, export.Options{}); err != nil {
-			t.Fatal(err)
-		}
-	})
+	f.Fuzz(func(t *testing.T, data []byte) { analyzeAny(t, rig, data) })
 }
 
 func FuzzWorksheet(f *testing.F) {

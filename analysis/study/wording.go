@@ -38,10 +38,9 @@ func (s wording) quantity(si float64, unit units.Unit) string {
 	return s.number(unit.FromSI(si)) + " " + unit.Symbol
 }
 
-func (s wording) flow(si float64) string     { return s.quantity(si, s.flowUnit) }
-func (s wording) head(si float64) string     { return s.quantity(si, s.headUnit) }
-func (s wording) power(si float64) string    { return s.quantity(si, s.powerUnit) }
-func (s wording) diameter(si float64) string { return s.quantity(si, s.diameterUnit) }
+func (s wording) flow(si float64) string  { return s.quantity(si, s.flowUnit) }
+func (s wording) head(si float64) string  { return s.quantity(si, s.headUnit) }
+func (s wording) power(si float64) string { return s.quantity(si, s.powerUnit) }
 
 func (s wording) estimate(value, u95 optional) string {
 	if u95.Or(0) > negligible*math.Abs(nan(value)) {
