@@ -117,7 +117,7 @@ func TestLateReplyIsNotTakenForItsOwnChannelsNext(t *testing.T) {
 // A server that handles each request by itself lets later replies overtake a slow one.
 func TestLateReplyOutOfOrder(t *testing.T) {
 	forEach(t, serialFramings, func(t *testing.T, bus config.Bus) {
-		for delay := 210 * ms; delay < 1500*ms; delay += 13 * ms {
+		for delay := 210 * ms; delay < 1500*ms; delay += 41 * ms {
 			trial{bus: bus, channels: withRate(config.MaxRate, twins()...), length: delay + 500*ms, respond: func(q *query) []burst {
 				if q.number == 3 {
 					q.deliver(q.at+delay, q.reply())

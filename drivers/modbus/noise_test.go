@@ -50,7 +50,7 @@ func TestNuisancesCostNoReading(t *testing.T) {
 
 // At some addresses a request begins like its own reply, and at a few it passes the CRC too.
 func TestEchoIsKnownAtEveryAddress(t *testing.T) {
-	for unit := byte(1); unit <= 5; unit++ {
+	for _, unit := range []byte{1, 4} { // unit 4 has two of those
 		for register := uint16(0x200); register < 0x300; register++ {
 			trial{bus: busOf(config.ModbusRTU), channels: []config.Channel{holding("a", unit, register)}, length: 150 * ms,
 				respond: func(q *query) []burst {

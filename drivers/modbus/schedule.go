@@ -44,14 +44,14 @@ func (u *unit) out() bool { return u.strikes >= unitStrikes }
 // A schedule chooses the next job: the one longest due, of those not resting.
 type schedule struct {
 	jobs    []*job
-	units   map[byte]*unit
+	units   [256]*unit // nil for an id that no job has
 	timeout time.Duration
 	// chosenAt is when the latest job began.
 	chosenAt time.Time
 }
 
 func newSchedule(jobs []*job, timeout time.Duration) schedule {
-	s := schedule{jobs: jobs, units: map[byte]*unit{}, timeout: timeout}
+	s := schedule{jobs: jobs, timeout: timeout}
 	for _, j := range jobs {
 		s.units[j.unit()] = &unit{}
 	}
@@ -70,7 +70,7 @@ func (s *schedule) next(ctx context.Context, clock drivers.Clock) (*job, error) 
 	defer func() { s.chosenAt = time.Now() }()
 	for {
 		j, restEnds := s.choose(time.Now())
-		if j != nil && restEnds.IsZero() {
+		if j != nil && (restEnds.IsZero() || j.due <= clock.Now()) {
 			return j, clock.WaitUntil(ctx, j.due)
 		}
 		resting, cancel := context.WithDeadline(ctx, restEnds)
@@ -138,7 +138,7 @@ func (s *schedule) patience(j *job, p *peer) time.Duration {
 	}
 	failing := 0
 	for _, other := range s.units {
-		if other.strikes > 0 {
+		if other != nil && other.strikes > 0 {
 			failing++
 		}
 	}

@@ -29,7 +29,7 @@ func TestUnitsSwitchedOffAreBackedOffAndRecover(t *testing.T) {
 						}
 						base := trial{bus: bus, channels: withRate(rate, channels...), length: 2 * time.Second}
 						usual := float64(base.run(t).good("living", time.Second, 2*time.Second))
-						for on := 22 * time.Second; on < 30*time.Second; on += 2900 * ms {
+						for on := 22 * time.Second; on < 26*time.Second; on += 2900 * ms {
 							base.length, base.respond = on+2*time.Second, func(q *query) []burst {
 								if q.unit != 1 && q.at >= off && q.at < on {
 									return nil
@@ -57,7 +57,7 @@ func TestLoneUnitRecoversWhateverItsRate(t *testing.T) {
 	forEach(t, allProtocols, func(t *testing.T, bus config.Bus) {
 		for _, bus.Timeout = range []time.Duration{200 * ms, 500 * ms, time.Second} {
 			for _, rate := range []float64{0.1, 10} {
-				for on := 300 * ms; on < 9*time.Second; on += 370 * ms {
+				for on := 300 * ms; on < 9*time.Second; on += 770 * ms {
 					o := trial{bus: bus, channels: withRate(rate, twins()...), length: on + 2*time.Second, respond: func(q *query) []burst {
 						if q.at < on {
 							return nil

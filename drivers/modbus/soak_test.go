@@ -19,7 +19,7 @@ var soakSeed = flag.Uint64("soak.seed", 1, "the seed of the soak test")
 // which each has held, so that a sample can be traced to its own register.
 type plant struct {
 	random *rand.Rand
-	held   map[[3]int]*history
+	held   [10][2][0x210]history // by unit, table and register
 }
 
 // A history is the last few contents of a register.
@@ -29,11 +29,7 @@ type history struct {
 }
 
 func (p *plant) history(unit, function byte, register int) *history {
-	key := [3]int{int(unit), int(function), register}
-	if p.held[key] == nil {
-		p.held[key] = &history{}
-	}
-	return p.held[key]
+	return &p.held[unit][function-3][register]
 }
 
 func (p *plant) holds(unit, function byte, register int) uint16 {
@@ -144,11 +140,11 @@ func soakChannels() map[string]config.Channel {
 }
 
 func TestSoakOfAMillionRequests(t *testing.T) {
+	t.Parallel()
 	shares := map[config.Protocol]int{
 		config.ModbusRTU: 500_000, config.ModbusRTUOverTCP: 250_000, config.ModbusASCII: 150_000, config.ModbusTCP: 100_000,
 	}
 	forEach(t, allProtocols, func(t *testing.T, bus config.Bus) {
-		t.Parallel()
 		requests := shares[bus.Protocol]
 		if testing.Short() || raceDetector {
 			requests /= 25
@@ -159,7 +155,7 @@ func TestSoakOfAMillionRequests(t *testing.T) {
 
 func soak(t *testing.T, bus config.Bus, seed uint64, requests int) {
 	t.Helper()
-	p := &plant{random: rand.New(rand.NewPCG(seed, 1)), held: map[[3]int]*history{}}
+	p := &plant{random: rand.New(rand.NewPCG(seed, 1))}
 	m := &mischief{random: rand.New(rand.NewPCG(seed, 2)), timeout: bus.Timeout}
 	channels, good, sent := soakChannels(), map[string]int{}, 0
 	tr := trial{bus: bus, length: 1000 * time.Hour, holds: p.holds}

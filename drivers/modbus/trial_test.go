@@ -30,7 +30,10 @@ func busOf(protocol config.Protocol) config.Bus {
 func forEach(t *testing.T, protocols []config.Protocol, test func(*testing.T, config.Bus)) {
 	t.Helper()
 	for _, protocol := range protocols {
-		t.Run(string(protocol), func(t *testing.T) { test(t, busOf(protocol)) })
+		t.Run(string(protocol), func(t *testing.T) {
+			t.Parallel()
+			test(t, busOf(protocol))
+		})
 	}
 }
 
