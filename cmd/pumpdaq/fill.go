@@ -52,7 +52,7 @@ at 95 %, and leaves out the scale's calibration. Start and end count from the fi
 		}
 		fills := timeFills(samples, target)
 		if len(fills) == 0 {
-			fmt.Fprintf(cmd.ErrOrStderr(), "No fill: the mass never rises steadily for 2.5 s and by a twentieth of %s. "+
+			fmt.Fprintf(cmd.ErrOrStderr(), "No fill: the mass never rises steadily for 2 s and by a twentieth of %s. "+
 				"If the tank is smaller, give --mass.\n", *mass)
 		}
 		return out.write(func(w io.Writer) error {

@@ -7,8 +7,9 @@ import (
 
 const (
 	// Times in seconds.
-	shortestRise = 2.5
-	opening      = 1.2 // for the jet's force and the scale's filter to settle
+	shortestRise  = 2.5
+	shortestWhole = 1.8 // will do for a clean rise to the target
+	opening       = 1.2 // for the jet's force and the scale's filter to settle
 
 	// Masses as shares of the target.
 	leastGain = 0.05
@@ -21,7 +22,7 @@ const (
 
 // measure fits a rise, given from knee to knee. It is false for what is too slight to be a fill.
 func (tm *Timer) measure(run series) (Fill, bool) {
-	if len(run) < 3 || run.duration() < shortestRise {
+	if len(run) < 3 || run.duration() < shortestWhole {
 		return Fill{}, false
 	}
 	steady := steadyPart(run, tm.chord())
@@ -39,6 +40,11 @@ func (tm *Timer) measure(run series) (Fill, bool) {
 	}
 	gained := gain(run, f.series, flow)
 	if gained < leastGain*tm.target || math.IsNaN(u95) || (u95 > flow/4 && gained < tm.target/2) {
+		return Fill{}, false
+	}
+	// Someone who steps on the scale makes a rise too, but one that is steeper in its middle.
+	clean := gained >= enough*tm.target && u95 < 3*noisyShare*flow && flow*run.duration() < 1.4*gained
+	if run.duration() < shortestRise && !clean {
 		return Fill{}, false
 	}
 	if gained < nearlyAll*tm.target {

@@ -107,6 +107,31 @@ func (s series) rising(rate, chord float64) series {
 	return best
 }
 
+// betweenFalls splits the readings where they fall by size, and leaves the falls out.
+func (s series) betweenFalls(size float64) []series {
+	// One wild reading is no fall.
+	smooth := func(i int) float64 {
+		a, b, c := s[max(i-1, 0)].m, s[i].m, s[min(i+1, len(s)-1)].m
+		return max(min(a, b), min(max(a, b), c))
+	}
+	var parts []series
+	first, top := 0, 0
+	for i := 0; i < len(s); i++ {
+		if smooth(i) >= smooth(top) {
+			top = i
+		} else if smooth(i) < smooth(top)-size {
+			for i+1 < len(s) && smooth(i+1) < smooth(i) {
+				i++
+			}
+			parts, first, top = append(parts, s[first:top+1]), i, i
+		}
+	}
+	if first < len(s) {
+		parts = append(parts, s[first:])
+	}
+	return parts
+}
+
 // conversions drops repeated readings if the scale sends each conversion several
 // times. They would pass for independent evidence, and they are stale.
 func (s series) conversions() series {

@@ -7,6 +7,7 @@ package timing
 
 import (
 	"math"
+	"slices"
 	"time"
 )
 
@@ -24,6 +25,8 @@ const (
 	noticeable  = 0.03 // a change that counts as movement
 	windowShare = 0.08 // the rise over which its end is judged
 	overrun     = 1.3
+	dumped      = 0.5 // a sudden fall that empties the tank after a whole fill, and is a tare before that
+	enough      = 0.9 // what the readings may show of a whole fill, when they are few
 )
 
 // heaviest, in kg, is beyond any scale, and keeps sums of squares finite.
@@ -49,6 +52,7 @@ type rise struct {
 	start float64
 	seen  float64 // when it was last seen rising
 	level float64 // kg at the last review
+	top   float64 // the highest level since the last tare
 	timed bool    // it overran, and its fill has been returned
 }
 
@@ -148,7 +152,7 @@ func (tm *Timer) begin(now, rate, window float64) {
 	start, level := run[0], tm.past.level(rate)
 	tm.state = Filling
 	tm.gained = min(max(level-start.m, 0), rate*(now-start.t))
-	tm.rise = &rise{start: start.t, seen: now, level: level}
+	tm.rise = &rise{start: start.t, seen: now, level: level, top: level}
 	tm.past.forgetBefore(start.t - window)
 }
 
@@ -172,6 +176,12 @@ func (tm *Timer) follow(now, elapsed float64) (Fill, bool) {
 
 	// A jump is a tare or a knock, not water.
 	level := tm.past.level(tm.rate)
+	if r.top = max(r.top, level); level < r.top-dumped*tm.target {
+		if r.timed || slices.ContainsFunc(tm.run().betweenFalls(dumped*tm.target), tm.isWhole) {
+			return tm.finish()
+		}
+		r.top = level
+	}
 	if expected := tm.rate * elapsed; math.Abs(level-r.level-expected) < noticeable*tm.target+expected {
 		tm.gained = max(tm.gained+level-r.level, 0)
 	}
@@ -193,7 +203,25 @@ func (tm *Timer) follow(now, elapsed float64) (Fill, bool) {
 }
 
 // run is the readings of the rise in progress, from knee to knee.
-func (tm *Timer) run() series { return tm.past.rising(tm.rate, tm.chord()) }
+// A tank that is emptied in a moment must not join two fills into one.
+func (tm *Timer) run() series {
+	run := tm.past.rising(tm.rate, tm.chord())
+	if parts := run.betweenFalls(dumped * tm.target); len(parts) > 1 {
+		if i := slices.IndexFunc(parts, tm.isWhole); i >= 0 {
+			return parts[i]
+		}
+	}
+	return run
+}
+
+// isWhole tells whether readings rise by the target, but for what fell between two of them.
+func (tm *Timer) isWhole(s series) bool {
+	if len(s) < 3 {
+		return false
+	}
+	least := max(tm.target-1.5*tm.rate*s.period(), enough*tm.target)
+	return min(s.last().m-s[0].m, tm.rate*s.duration()) >= least
+}
 
 func (tm *Timer) chord() float64 {
 	return max(3, windowShare*tm.target/tm.rate) / chordsPerWindow

@@ -57,6 +57,37 @@ func TestFillsWithNoDrainBetween(t *testing.T) {
 	}
 }
 
+// sawtooth is a noiseless tank that gains kg at flow, and is emptied in dump seconds, over and over.
+func sawtooth(flow, kg, dump, rest float64, fills int) (trace []reading) {
+	period := kg/flow + dump + rest
+	for t := 0.013; t < float64(fills)*period; t += 0.1 {
+		phase := math.Mod(t, period)
+		level := min(flow*phase, kg*max(1-(phase-kg/flow)/dump, 0))
+		trace = append(trace, reading{t, 5 + math.Round(level*1000)/1000})
+	}
+	return trace
+}
+
+func TestATankThatIsEmptiedInAMoment(t *testing.T) {
+	for _, c := range []struct{ flow, kg, dump, rest float64 }{
+		{5, 100, 0.001, 0}, {10, 100, 0.3, 0.5}, {18, 110, 0.5, 0}, {3, 150, 0.001, 0.5}, {30, 110, 0.001, 0}, {6, 95, 1, 0},
+	} {
+		t.Run(fmt.Sprint(c), func(t *testing.T) {
+			wantFlows(t, fillsOf(sawtooth(c.flow, c.kg, c.dump, c.rest, 4), target), c.flow, c.flow, c.flow, c.flow)
+		})
+	}
+}
+
+func TestAFillOfTwoSecondsFromTheFirstReading(t *testing.T) {
+	var trace []reading
+	for t := 0.1; t < 8; t += 0.1 {
+		trace = append(trace, reading{t, min(2.5*t, 5)})
+	}
+	if fills := fillsOf(trace, 5); len(fills) != 1 || math.Abs(fills[0].MassFlow-2.5) > 1e-6 {
+		t.Errorf("want one fill at 2.5 kg/s, got %+v", fills)
+	}
+}
+
 func TestJoinedAtAnyMoment(t *testing.T) {
 	trace := cycles(1, 4, 5)
 	for from := 0; trace[from].t < 39; from += 7 {
