@@ -46,6 +46,7 @@ func byHand(rig *config.Rig, arrangement config.Arrangement) []Ask {
 		needed bool
 	}{
 		{config.RoleDP1, !byGauges},
+		{config.RoleDP2, !byGauges && arrangement != config.Single},
 		{config.RoleSuction, byGauges},
 		{config.RoleSpeed, !slices.ContainsFunc(names, role.IsSpeed) && (rig.Dyno != config.Dyno{} || rig.Impeller.Diameter > 0 || slices.ContainsFunc(names, role.IsDynamometer))},
 		{config.RoleArm, !hasLoad && rig.Dyno.Mass > 0},
@@ -63,6 +64,14 @@ func byHand(rig *config.Rig, arrangement config.Arrangement) []Ask {
 		}
 	}
 	return asks
+}
+
+// widestArrangement is one of two pumps if the rig file has a channel of a second.
+func widestArrangement(rig *config.Rig) config.Arrangement {
+	if slices.ContainsFunc(rig.Channels, func(c config.Channel) bool { return role.OfSecondPump(c.Name) }) {
+		return config.Series
+	}
+	return config.Single
 }
 
 // usualUnits lists, for each kind of reading, the usual US unit and then the others that gauges show.

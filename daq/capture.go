@@ -2,6 +2,7 @@ package daq
 
 import (
 	"errors"
+	"math"
 	"slices"
 	"time"
 
@@ -40,11 +41,13 @@ type capture struct {
 	// from is the earliest time at which the readings are known to be those of this point.
 	from time.Duration
 
-	timer    *timing.Timer
-	cursor   uint64
-	lastFed  time.Duration
-	measured bool
-	saving   bool
+	timer   *timing.Timer
+	cursor  uint64
+	lastFed time.Duration
+	// lowest is the scale's least reading since the last trial, and risen how far above that it is now.
+	lowest, risen float64
+	measured      bool
+	saving        bool
 }
 
 func (c *capture) arrangement() config.Arrangement { return config.Arrangement(c.point.Arrangement) }
@@ -71,7 +74,7 @@ func (e *Engine) advanceCapture(now time.Duration) {
 			}
 			e.addTrial(c.trialOf(fill), now)
 		}
-	case c.method == byAverage && c.averageProgress(now) >= 1:
+	case c.method == byAverage && c.averageProgress(now) >= 1 && !c.awaitsSlowReading(now):
 		c.point.Window, c.measured = c.window(max(c.from, c.started), now), true
 	}
 	if c.measured && len(c.asks) == 0 {
@@ -90,7 +93,7 @@ func (c *capture) begin(now, since time.Duration) {
 }
 
 func (c *capture) restartTimer(from time.Duration) {
-	c.timer = timing.New(c.rig.Fill.Mass)
+	c.timer, c.lowest, c.risen = timing.New(c.rig.Fill.Mass), math.Inf(1), 0
 	c.cursor = c.board.Channel(config.RoleMass).Cursor(from)
 }
 
@@ -101,11 +104,20 @@ func (c *capture) averageProgress(now time.Duration) float64 {
 	return min(float64(now-max(c.from, c.started))/float64(c.rig.Limits.AverageTime), 1)
 }
 
+// awaitsSlowReading tells whether a working instrument's latest reading is older than this point's setting.
+func (c *capture) awaitsSlowReading(now time.Duration) bool {
+	return slices.ContainsFunc(c.awaited(), func(channel *live.Channel) bool {
+		state := channel.State(now)
+		return state.OK && state.At < c.from
+	})
+}
+
 const (
 	// A fill survives a shorter silence of the scale, with a gap in it.
 	longestSilence = 10 * time.Second
-	// The tail of a fill that began before the capture is no trial, unless it gains this share of the target.
-	tailShare = 0.25
+	// The tail of a fill that began before the capture is a trial if it gains mostShare of
+	// the target, or tailShare with a sound fit.
+	tailShare, mostShare = 0.25, 0.75
 )
 
 // nextFill feeds the timer until it gives a fill, or the samples run out.
@@ -117,7 +129,8 @@ func (c *capture) nextFill(now time.Duration) (timing.Fill, bool) {
 		var found bool
 		switch {
 		case more && sample.OK:
-			c.lastFed = sample.At
+			c.lastFed, c.lowest = sample.At, min(c.lowest, sample.Value)
+			c.risen = sample.Value - c.lowest
 			fill, found = c.timer.Add(sample.At, sample.Value)
 		case more:
 			continue
@@ -127,10 +140,18 @@ func (c *capture) nextFill(now time.Duration) (timing.Fill, bool) {
 		default:
 			return timing.Fill{}, false
 		}
-		if found && (!fill.Joined || fill.Gained >= tailShare*c.rig.Fill.Mass) {
+		if !found {
+			continue
+		}
+		if c.lowest, c.risen = math.Inf(1), 0; isTrial(fill, c.rig.Fill.Mass) {
 			return fill, true
 		}
 	}
+}
+
+func isTrial(fill timing.Fill, target float64) bool {
+	sound := !slices.Contains(fill.Flags, timing.FewSamples) && !slices.Contains(fill.Flags, timing.Noisy)
+	return !fill.Joined || fill.Gained >= mostShare*target || sound && fill.Gained >= tailShare*target
 }
 
 // scaleIsGone tells whether a fill under way must end for want of readings, as when the scale overloads.
@@ -159,7 +180,14 @@ func (c *capture) window(from, to time.Duration) *record.Window {
 	if len(c.board.Channels) == 0 {
 		return nil
 	}
-	return &record.Window{Start: max(from-c.origin, 0), End: max(to-c.origin, 0), Averages: c.board.Averages(from, to)}
+	averages := c.board.Averages(from, to)
+	for i, a := range averages {
+		// A slow instrument's only reading may be of the setting before this one.
+		if a.N == 1 && !role.IsAmbient(a.Channel) && len(c.board.Channel(a.Channel).Between(c.from, to).Samples) == 0 {
+			averages[i] = record.Average{Channel: a.Channel, Unit: a.Unit, Gaps: true}
+		}
+	}
+	return &record.Window{Start: max(from-c.origin, 0), End: max(to-c.origin, 0), Averages: averages}
 }
 
 func (e *Engine) addTrial(trial record.Trial, now time.Duration) {

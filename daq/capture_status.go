@@ -73,6 +73,10 @@ func (c *capture) instruction(s *Capture, tank *tank) Instruction {
 		}
 		return say("wait", "Hold everything still", "Averaging the readings.")
 	case Waiting:
+		if c.risen > 0.9*s.TargetKg && !tank.rising {
+			return say("drain", "Drain the tank", "That fill could not be timed: it must rise steadily for two seconds or more. "+
+				trial+" starts by itself when the tank fills again.")
+		}
 		if tank.needsDraining {
 			return say("drain", "Drain the tank", trial+" starts by itself when the tank fills again.")
 		}

@@ -3,9 +3,11 @@ package daq
 import (
 	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"pumpdaq/analysis"
+	"pumpdaq/daq/derive"
 	"pumpdaq/daq/record"
 )
 
@@ -74,6 +76,84 @@ func TestTheTailOfAnEarlierFillIsNoTrial(t *testing.T) {
 	l.drain()
 	l.fill(3, 33)
 	wantNear(t, "flow", l.last().Flow.Value, 0.003, 1e-4)
+}
+
+func TestATailOfAFewReadingsDoesNotSpoilThePoint(t *testing.T) {
+	l := newLab(t, instrumented)
+	l.inflow = 5
+	l.pass(4)
+	l.begin(PointRequest{Trials: 1})
+	l.pass(2.5)
+	l.drain()
+	l.fill(3, 33)
+	wantNear(t, "flow", l.last().Flow.Value, 0.003, 1e-4)
+	wantFlags(t, l.last())
+}
+
+func TestAFillTooQuickToTimeIsSaid(t *testing.T) {
+	l := newLab(t, instrumented)
+	l.begin(PointRequest{Trials: 1})
+	l.fill(60, 30)
+	if next := l.wantNext("Drain the tank"); !strings.Contains(next.Detail, "could not be timed") {
+		t.Errorf("the detail is %q", next.Detail)
+	}
+	l.drain()
+	l.wantNext("Fill the tank")
+}
+
+func TestATankThatFillsAtShutOffIsFlagged(t *testing.T) {
+	l := newLab(t, instrumented)
+	l.noise["mass"] = 0.05
+	wantFlags(t, l.take(PointRequest{Valve: "closed"}))
+	l.inflow = -3
+	wantFlags(t, l.take(PointRequest{Valve: "closed"}))
+	l.inflow = 0.3
+	wantFlags(t, l.take(PointRequest{Valve: "closed"}), analysis.FlagFlowAtShutOff)
+}
+
+func TestASlowInstrumentsReadingOfTheLastSettingIsNotUsed(t *testing.T) {
+	l := newLab(t, instrumented+"[channel.power]\nbus = \"module\"\nregister = 8\ntype = \"int32\"\nscale = \"1 W\"\nrate = \"0.02 Hz\"\n")
+	l.raw["power"] = 400
+	l.pass(0.1)
+	l.faults["power"], l.raw["power"] = nil, 250
+	l.take(PointRequest{})
+	if reading, used := l.OpenRun().Inputs[0].Readings["power"]; used {
+		t.Errorf("a fill took the old reading, %+v", reading)
+	}
+
+	l.begin(PointRequest{Valve: "closed"})
+	l.pass(10)
+	l.wantPhase(Averaging)
+	clear(l.faults)
+	l.pass(0.1)
+	if got := l.OpenRun().Inputs[1].Readings["power"].Value; got != 250 {
+		t.Errorf("the power at shut-off is %g W", got)
+	}
+}
+
+func TestTwoPumpsNeedTheSecondRise(t *testing.T) {
+	l := newLab(t, instrumented)
+	_, _, err := l.Capture(l.id, PointRequest{Arrangement: "series", Valve: "closed"})
+	wantRefusal(t, err, ErrInvalid, "dp2 is read by hand")
+	l.begin(PointRequest{Arrangement: "series", Valve: "closed", Ask: true})
+	l.pass(6)
+	must(t, l.Tell(l.id, CaptureInput{Readings: map[string]string{"dp2": "39.24 kPa"}}))
+	wantNear(t, "head", l.last().Head.Value, 9, 1e-9)
+}
+
+func TestAMendedRegisterIsNotPassedOver(t *testing.T) {
+	l := newLab(t, instrumented)
+	for mended, want := range map[string][]string{
+		constants: nil,
+		strings.Replace(instrumented, "1 Pa", "2 Pa", 1):     nil,
+		strings.Replace(instrumented, "int32", "float32", 1): {"dp1"},
+	} {
+		run, err := derive.Load(l.store, l.id, parseRig(t, mended))
+		must(t, err)
+		if got := run.Unmendable(); !slices.Equal(got, want) {
+			t.Errorf("got %v, want %v", got, want)
+		}
+	}
 }
 
 func TestASlowFillOutlastsTheUsualMemory(t *testing.T) {

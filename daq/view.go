@@ -4,7 +4,6 @@ import (
 	"slices"
 	"time"
 
-	"pumpdaq/config"
 	"pumpdaq/daq/derive"
 	"pumpdaq/daq/internal/live"
 	"pumpdaq/daq/internal/role"
@@ -61,7 +60,7 @@ func (r *openRun) status() *OpenRun {
 func (e *Engine) Status() Status {
 	v, now := e.view.Load(), e.clock.Now()
 	rig, status := v.sampler.rig, v.status
-	status.ByHand, status.FlowFrom = byHand(rig, config.Series), flowSource(rig)
+	status.ByHand, status.FlowFrom = byHand(rig, widestArrangement(rig)), flowSource(rig)
 	status.Channels, status.Order, status.Buses = map[string]ChannelStatus{}, []string{}, []BusStatus{}
 	for _, c := range v.sampler.board.Channels {
 		status.Channels[c.Name], status.Order = channelStatus(c, now, v.offsets[c.Name]), append(status.Order, c.Name)

@@ -86,5 +86,12 @@ func loadRun(cmd *cobra.Command, data *pathFlag, name, mendedPath string) (store
 		fmt.Fprintf(cmd.ErrOrStderr(), "warning: %d samples of run %d were never stored, for want of room or time; its points are not affected\n", summary.Dropped, id)
 	}
 	run, err := derive.Load(reader, id, mended)
-	return reader, run, err
+	if err != nil {
+		return nil, nil, err
+	}
+	for _, channel := range run.Unmendable() {
+		fmt.Fprintf(cmd.ErrOrStderr(), "warning: %s gives %s another address, type or order, which cannot change what run %d recorded; only its calibration is mended\n",
+			mendedPath, channel, id)
+	}
+	return reader, run, nil
 }

@@ -1,6 +1,7 @@
 package derive
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -40,7 +41,30 @@ func (p *takenPoint) input(run *Run) analysis.Point {
 	p.addMeasured(&in)
 	p.addTyped(&in)
 	p.takeOffZeros(in.Readings)
+	in.Flags = append(in.Flags, p.flowAtShutOff()...)
 	return in
+}
+
+// flowAtShutOff flags a closed valve behind which the tank kept filling.
+func (p *takenPoint) flowAtShutOff() []analysis.Flag {
+	const longestFill = 600 // s; anything slower is a drip, or the scale's drift
+	w := p.Window
+	if w == nil || w.End <= w.Start || !config.IsClosed(p.Valve) {
+		return nil
+	}
+	for _, a := range w.Averages {
+		if a.Channel != config.RoleMass {
+			continue
+		}
+		kgPerRaw, _ := slope(p.rig.Channel(a.Channel), a.Spread, a.Unit)
+		// Slosh moves the means of the two halves too, but by little beside its own swing.
+		steadily := math.Abs(a.Drift) > (a.Max-a.Min)/3
+		if rate := kgPerRaw * a.Drift / ((w.End - w.Start).Seconds() / 2); steadily && rate > p.rig.Fill.Mass/longestFill {
+			return []analysis.Flag{{Code: analysis.FlagFlowAtShutOff, Message: fmt.Sprintf(
+				"The valve is labelled closed, yet the tank gained %.2g kg/s. The flow is taken as zero: close the valve fully, and redo the point.", rate)}}
+		}
+	}
+	return nil
 }
 
 // typed returns the typed readings as they now stand.

@@ -47,6 +47,39 @@ func withWiring(mended, recorded *config.Rig) *config.Rig {
 	return &rig
 }
 
+// Unmendable lists the channels that a mended rig file reads otherwise than the run
+// did. The record holds numbers, not registers, so such a change has no effect.
+func (r *Run) Unmendable() []string {
+	var channels []string
+	for _, s := range r.stretches {
+		if s.recorded == nil {
+			continue
+		}
+		for _, was := range s.recorded.Channels {
+			now := s.rig.Channel(was.Name)
+			if !was.Typed() && !now.Typed() && sourceOf(now) != sourceOf(&was) && !slices.Contains(channels, was.Name) {
+				channels = append(channels, was.Name)
+			}
+		}
+	}
+	return channels
+}
+
+// A source is what decides which number an instrument's driver gives.
+type source struct {
+	unit     uint8
+	input    int
+	table    config.Table
+	register uint16
+	kind     config.Type
+	order    config.Order
+	offset   float64
+}
+
+func sourceOf(c *config.Channel) source {
+	return source{c.UnitID, c.Input, c.Modbus.Table, c.Modbus.Register, c.Modbus.Type, c.Modbus.Order, c.File.Offset}
+}
+
 // unbounded converts without the channel's valid range, for offsets and differences.
 func unbounded(channel *config.Channel, raw float64, unit string) (float64, error) {
 	if channel == nil {
