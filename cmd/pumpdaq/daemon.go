@@ -8,6 +8,7 @@ import (
 	"log/slog"
 	"net"
 	"os"
+	"runtime/debug"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -111,6 +112,10 @@ func (d *daemon) isPublic() bool { return !d.listener.Addr().(*net.TCPAddr).IP.I
 
 // run samples and serves until ctx ends, or one of the tasks beside them returns.
 func (d *daemon) run(ctx context.Context, beside ...func(context.Context) error) error {
+	if os.Getenv("GOGC") == "" {
+		// The heap is small and makes little garbage, so collecting sooner saves memory for next to no CPU.
+		defer debug.SetGCPercent(debug.SetGCPercent(50))
+	}
 	tasks := append(beside, d.engine.Run)
 	if d.listener != nil {
 		tasks = append(tasks, func(ctx context.Context) error {

@@ -64,7 +64,7 @@ func (src *source) view(read func(*boltfile.Snapshot) error) error {
 			continue
 		}
 		if err == nil {
-			doubted, err = false, read(snapshot)
+			err = read(snapshot)
 		}
 		if snapshot.Current() {
 			return err

@@ -65,18 +65,18 @@ func BenchmarkRecording(b *testing.B) {
 	}
 }
 
-// BenchmarkTenLabs takes the lab's 20 points and 45 fills ten times over in one run of a
-// sped-up demo, which is scraped for each second of the rig's time. The simulator is part of
-// that process, and its module is polled at 2 Hz.
+// BenchmarkTenLabs takes the lab's 20 points and 45 fills ten times over, a run each, from
+// one sped-up demo, which is scraped for each second of the rig's time. The simulator is part
+// of that process, and its module is polled at 2 Hz.
 func BenchmarkTenLabs(b *testing.B) {
 	for b.Loop() {
 		s := newSite(b, "")
 		s.command = []string{"demo", "--speed-up", "1000", "--seed", "403"}
 		d := s.start()
-		d.startRun()
 		var resident [10]float64
-		scrapes := 0
 		for lab := range resident {
+			d.startRun()
+			scrapes := 0
 			for _, setting := range sim.Plan() {
 				d.post("/api/v1/simulator", fmt.Sprintf(`{"arrangement":%q,"speed_rpm":%v,"valve":%v,"tank":"auto"}`,
 					setting.Arrangement, setting.SpeedRPM, setting.Valve), http.StatusOK)
@@ -89,11 +89,12 @@ func BenchmarkTenLabs(b *testing.B) {
 					return now.Capture == nil
 				})
 			}
+			d.finishRun()
 		}
 		samples := d.metric("store_samples_written_total")
 		b.ReportMetric(d.metric("store_size_bytes")/samples, "B/sample")
 		d.stop()
-		b.Logf("%d scrapes, %.0f samples; the most resident memory in each lab, MB: %.1f", scrapes, samples, resident)
+		b.Logf("%.0f samples; the most resident memory in each lab, MB: %.1f", samples, resident)
 		b.ReportMetric(resident[0], "MB-first-lab")
 		b.ReportMetric(resident[9], "MB-tenth-lab")
 	}

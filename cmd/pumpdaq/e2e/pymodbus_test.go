@@ -107,7 +107,10 @@ func TestAPointFromPymodbus(t *testing.T) {
 			point := parseTable(t, d.export("latest", "points"))[0]
 			t.Logf("the flow is off by %.3f %%", 100*point.wantNear(t, "flow_m3_s", buoyancy*massFlow/density, 0.02))
 			flow := point.number(t, "flow_m3_s")
-			velocityHead := func(bore float64) float64 { return math.Pow(flow/(math.Pi*bore*bore/4), 2) / (2 * gravity) }
+			velocityHead := func(bore float64) float64 {
+				velocity := flow / (math.Pi * bore * bore / 4)
+				return velocity * velocity / (2 * gravity)
+			}
 			head := pressure/(density*gravity) + velocityHead(0.0381) - velocityHead(0.0508)
 			for column, want := range map[string]float64{
 				"trials": 1, "speed_rpm": rpm, "torque_n_m": torque, "head_m": head,

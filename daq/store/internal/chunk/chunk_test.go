@@ -34,10 +34,10 @@ func TestTheLayout(t *testing.T) {
 	want := slices.Concat(
 		[]byte{0<<2 | 1, 1, 'a', 0, 0, 0, 10, 6},
 		[]byte{1<<2 | 3, 1, 'm', 2, 'l', 'b', 0, 1, 1, 1, 9},
-		[]byte{0<<2 | 0, 0xC8, 1},
+		[]byte{0 << 2, 0xC8, 1},
 		[]byte{0<<2 | 2, 0, 0, 0, 0x80, 0x30},
 		[]byte{0<<2 | 3, 0, 0xFF, 0, 0, 0, 0, 0, 0, 0x70, 0x7E},
-		[]byte{2<<2 | 0, 1, 'a', 0, 3, 'c', 'r', 'c', 0, 0},
+		[]byte{2 << 2, 1, 'a', 0, 3, 'c', 'r', 'c', 0, 0},
 	)
 	if got, n := Encode(samples, 100); n != len(samples) || !bytes.Equal(got, want) {
 		t.Errorf("got  % x\nwant % x", got, want)
