@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"net/http"
+	"runtime/debug"
 
 	"pumpdaq/analysis/export"
 	"pumpdaq/analysis/report"
@@ -59,6 +60,7 @@ func (s *server) inTurn(write fileWriter) fileWriter {
 	render := func(w io.Writer, run *derive.Run, options export.Options) error {
 		s.rendering.Lock()
 		defer s.rendering.Unlock()
+		defer debug.FreeOSMemory() // megabytes of garbage, which a small Pi would keep for minutes
 		return write(w, run, options)
 	}
 	return func(w io.Writer, run *derive.Run, options export.Options) error {

@@ -112,7 +112,7 @@ func TestALabWithNoInstruments(t *testing.T) {
 	p.enter("Speed", "fast")
 	p.enter("Dynamometer", "7.85")
 	p.tap("Save the readings")
-	p.until(`document.querySelector("form .problem")`)
+	p.sees(`Speed: "fast"`)
 	p.tolerate("400 (Bad Request)")
 	p.inspect("typing")
 	p.enter("Speed", "1800")

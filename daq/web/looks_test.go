@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"regexp"
 	"testing"
 	"time"
 
@@ -14,7 +15,10 @@ import (
 	"pumpdaq/drivers/sim"
 )
 
-var screenshots = flag.String("screenshots", "", "save a picture of each state of the page in this `folder`")
+var (
+	screenshots = flag.String("screenshots", "", "save a picture of each state of the page in this `folder`")
+	onlyStates  = flag.String("states", "", "limit -screenshots to the states that match this `regexp`")
+)
 
 // inspect fails on sideways scroll, small or nameless targets and faint text. Size and theme
 // are independent, so two of their four pairs do, unless pictures are wanted.
@@ -25,7 +29,8 @@ func (p *page) inspect(state string) {
 		theme string
 	}
 	looks, before := []look{{laptop, "dark"}, {phone, "light"}}, p.screen
-	if *screenshots != "" {
+	wanted := *screenshots != "" && regexp.MustCompile(*onlyStates).MatchString(state)
+	if wanted {
 		looks = append(looks, look{phone, "dark"}, look{laptop, "light"})
 	}
 	for _, look := range looks {
@@ -35,7 +40,7 @@ func (p *page) inspect(state string) {
 		for _, fault := range evaluate[[]string](p, "user.settled().then(() => user.faults(%s))", look.width) {
 			p.t.Errorf("%s: %s", name, fault)
 		}
-		if *screenshots != "" {
+		if wanted {
 			p.photograph(name, look.theme)
 		}
 	}

@@ -42,7 +42,17 @@ export async function request(path, options) {
 export async function good(response) {
   if (response.ok) return response;
   const body = await response.json().catch(() => ({}));
-  throw new Error(body.error ?? `The rig answered with status ${response.status}.`);
+  throw new Error(withTitles(body.error ?? `The rig answered with status ${response.status}.`));
+}
+
+/**
+ * Names a refused reading as its field is labelled, not as the route knows it.
+ * @param {string} error
+ */
+function withTitles(error) {
+  const { by_hand: byHand = [], channels = {} } = state.status ?? {};
+  return error.replace(/^readings\.(\w+)/, (_, name) =>
+    (byHand.find(({ channel }) => channel === name) ?? channels[name])?.title ?? name);
 }
 
 /**

@@ -28,14 +28,15 @@ export function resultsView(run, latest) {
 
 /** @type {(run: Run, latest: () => Run | null) => import("./dom.js").Child} */
 function tableView(run, latest) {
-  /** @type {(title: string, kind: string, look?: string) => import("./dom.js").Child} */
+  /** @type {(title: import("./dom.js").Child, kind: string, look?: string) => import("./dom.js").Child} */
   const heading = (title, kind, look) => h("th", { scope: "col", class: look }, title, h("small", {}, unitOf(kind).name));
+  const efficiency = [h("span.long", {}, "Efficiency"), h("span.short", {}, "Eff.")];
   const curves = [...new Set(run.points.map(({ curve }) => curve))];
   return h("table", {},
     h("thead", {}, h("tr", {},
       h("th", { scope: "col" }, "Point"),
       heading("Fill time", "time", "wide"), heading("Flow", "flow"), heading("Head", "head"),
-      heading("Torque", "torque", "wide"), heading("Shaft", "power", "wide"), heading("Efficiency", "percent"))),
+      heading("Torque", "torque", "wide"), heading("Shaft", "power", "wide"), heading(efficiency, "percent"))),
     curves.map((curve) => [
       h("tbody", {}, h("tr", {}, h("th.curve", { colspan: 7 }, h("h3", {}, capital(curve))))),
       run.points.map((point, index) => point.curve === curve && rowView(point, run.details[index], latest)),
