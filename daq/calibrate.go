@@ -35,7 +35,8 @@ func (e *Engine) Zero(id uint64, request ZeroRequest) error {
 	if err != nil {
 		return err
 	}
-	if err := e.mustBeStopped(typed, now); err != nil {
+	since := stillSince(board, now-rig.Limits.SteadyTime, now)
+	if err := e.mustBeStopped(typed, since, now); err != nil {
 		return err
 	}
 	zero := record.Zero{Typed: slices.DeleteFunc(typed, func(t record.Typed) bool { return !isZeroed(t.Channel) })}
@@ -44,7 +45,7 @@ func (e *Engine) Zero(id uint64, request ZeroRequest) error {
 		if !isZeroed(c.Name) || !c.State(now).Read {
 			continue
 		}
-		if limit, judged := role.DriftLimit(rig.Limits, c.Name, 0); judged && recent.Wander() > limit {
+		if limit, judged := role.DriftLimit(rig.Limits, c.Name, 0); judged && c.Between(since, now).Wander() > limit {
 			return refuse(ErrConflict, "%s is still changing; stop the pump, wait a few seconds, and zero again", role.Title(c.Name))
 		}
 		zero.Averages = append(zero.Averages, recent.Average(c.Name))
@@ -62,6 +63,17 @@ func (e *Engine) Zero(id uint64, request ZeroRequest) error {
 	return e.append(record.Event{Zero: &zero})
 }
 
+// stillSince is the time from which the pump must have been off: from, or earlier if a
+// slow instrument's latest reading is.
+func stillSince(board *live.Board, from, now time.Duration) time.Duration {
+	for _, c := range board.Channels {
+		if state := c.State(now); isZeroed(c.Name) && state.Read {
+			from = min(from, state.At-time.Second)
+		}
+	}
+	return from
+}
+
 func (e *Engine) mustBeIdle(id uint64) error {
 	if err := e.mustBeOpen(id); err != nil {
 		return err
@@ -72,7 +84,7 @@ func (e *Engine) mustBeIdle(id uint64) error {
 	return nil
 }
 
-func (e *Engine) mustBeStopped(typed []record.Typed, now time.Duration) error {
+func (e *Engine) mustBeStopped(typed []record.Typed, since, now time.Duration) error {
 	rig := e.sampler.rig
 	running := func(evidence string, args ...any) error {
 		return refuse(ErrConflict, "the pump seems to be running: "+evidence+". Stop it, wait a few seconds, and zero again", args...)
@@ -83,8 +95,7 @@ func (e *Engine) mustBeStopped(typed []record.Typed, now time.Duration) error {
 		}
 	}
 	for _, c := range e.sampler.board.Channels {
-		recent := c.Between(now-rig.Limits.SteadyTime, now)
-		mean, _ := recent.Mean()
+		mean, _ := c.Between(since, now).Mean()
 		switch {
 		case role.IsSpeed(c.Name) && math.Abs(mean) > role.RunningSpeed:
 			return running("its speed has just been %.0f rpm", rpm.FromSI(mean))

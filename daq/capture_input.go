@@ -36,6 +36,9 @@ func (e *Engine) Tell(id uint64, input CaptureInput) error {
 	}
 
 	c.takeReadings(typed, input.Readings)
+	if hasTyped(typed, config.RoleFlow) && len(c.point.Trials) == 0 && seconds == 0 {
+		c.method, c.wanted = byAverage, 0 // as if the flow had come with the request
+	}
 	if !c.settled && (input.Proceed || seconds > 0) {
 		if len(c.findHolds(now)) > 0 {
 			c.point.Flags = append(c.point.Flags, record.NotWaited)

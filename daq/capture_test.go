@@ -379,3 +379,25 @@ func FuzzTypedTexts(f *testing.F) {
 		}
 	})
 }
+
+func TestAFlowMeterMustBeSteadyToo(t *testing.T) {
+	l := newLab(t, constants+pumpSensors+wired("flow", "0.001 L/s", 3))
+	l.raw["flow"] = 3000
+	l.pass(1)
+	l.begin(PointRequest{})
+	if holds := l.wantPhase(Settling).WaitingFor; len(holds) != 1 || holds[0].Channel != "flow" {
+		t.Fatalf("it waits for %+v", holds)
+	}
+	l.pass(3)
+	l.raw["flow"] = 2500
+	l.pass(5)
+	wantFlags(t, l.last(), "flow-unsteady")
+}
+
+func TestATypedFlowEndsTheWaitForAFill(t *testing.T) {
+	l := newLab(t, instrumented)
+	l.begin(PointRequest{})
+	l.pass(6)
+	must(t, l.Tell(l.id, CaptureInput{Readings: map[string]string{"flow": "3 L/s"}}))
+	wantNear(t, "efficiency", l.last().Efficiency.Value, efficiencyByHand, 1e-9)
+}

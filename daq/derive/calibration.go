@@ -42,7 +42,7 @@ type ScaleCheck struct {
 // Offsets returns each channel's latest offset.
 func (r *Run) Offsets() []Offset {
 	var latest []Offset
-	for _, zero := range r.Zeros {
+	for _, zero := range r.Zeros[r.lapsedZeros:] {
 		for _, offset := range zero.Offsets {
 			latest = slices.DeleteFunc(latest, func(o Offset) bool { return o.Channel == offset.Channel && o.Typed == offset.Typed })
 			latest = append(latest, offset)
@@ -53,14 +53,28 @@ func (r *Run) Offsets() []Offset {
 
 // LatestScaleCheck returns the check in force, or nil.
 func (r *Run) LatestScaleCheck() *ScaleCheck {
-	if len(r.ScaleChecks) == 0 {
+	if len(r.ScaleChecks) == r.lapsedChecks {
 		return nil
 	}
 	check := r.ScaleChecks[len(r.ScaleChecks)-1]
 	return &check
 }
 
+// recalibrate works the zeros and the scale check out afresh, for a changed rig file.
+// Their SI values came through the old one.
+func (r *replay) recalibrate() {
+	run, rig := r.run, r.current().rig
+	run.lapsedZeros, run.lapsedChecks = len(run.Zeros), len(run.ScaleChecks)
+	for _, z := range r.zeros {
+		run.Zeros = append(run.Zeros, Zero{r.now, r.nextPoint(), OffsetsOf(rig, z)})
+	}
+	if r.scaleCheck != nil {
+		r.checkScale(*r.scaleCheck)
+	}
+}
+
 func (r *replay) zero(z record.Zero) {
+	r.zeros = append(r.zeros, z)
 	r.run.Zeros = append(r.run.Zeros, Zero{r.now, r.nextPoint(), OffsetsOf(r.current().rig, z)})
 	r.tell("The instruments were zeroed, for point %d on.", r.nextPoint())
 }
@@ -114,6 +128,7 @@ func matchGauges(rig *config.Rig, offsets []Offset) []Offset {
 }
 
 func (r *replay) checkScale(c record.ScaleCheck) {
+	r.scaleCheck = &c
 	check, ok := GainOf(r.current().rig, c)
 	if !ok {
 		r.tell("A scale check cannot be used with this rig file.")

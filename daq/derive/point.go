@@ -124,6 +124,9 @@ func (p *takenPoint) addMeasured(in *analysis.Point) {
 		if ok {
 			in.Readings[name] = reading
 		}
+		if name == config.RoleFlow && config.IsClosed(p.Valve) {
+			flags = slices.DeleteFunc(flags, func(f analysis.Flag) bool { return f.Code == name+"-unsteady" }) // the flow is zero whatever it does
+		}
 		if role.Matters(name, in.Arrangement) {
 			in.Flags = append(in.Flags, flags...)
 		}

@@ -17,6 +17,9 @@ type replay struct {
 	steps   []record.Step
 	capture *Unfinished
 	now     time.Time
+	// The readings behind the calibration in force.
+	zeros      []record.Zero
+	scaleCheck *record.ScaleCheck
 }
 
 // A takenPoint is a point with what held when it was taken, and all that was said of it since.
@@ -114,6 +117,9 @@ func (r *replay) resume(e record.Event) error {
 	}
 	next.elapsed, next.wall = e.Elapsed, e.Time
 	r.run.stretches = append(r.run.stretches, next)
+	if e.Resumed.RigFile != nil {
+		r.recalibrate()
+	}
 	return nil
 }
 

@@ -37,6 +37,8 @@ type Run struct {
 
 	stretches []stretch
 	pointRigs []*config.Rig
+	// So many of Zeros and ScaleChecks belong to an earlier rig file.
+	lapsedZeros, lapsedChecks int
 }
 
 // A Step is an entry of the plan. Point is the latest point taken for it, or 0.

@@ -42,7 +42,7 @@ const (
 func (f Flag) Explain() string {
 	switch f {
 	case Short:
-		return "The fill stopped short of the target mass, so its time is extrapolated."
+		return "The fill stopped short of the target mass, or was under way when timing began, so its time is extrapolated."
 	case Unsteady:
 		return "The flow changed during the fill: let the speed and valve settle, and repeat it."
 	case Step:

@@ -94,7 +94,8 @@ func (b *Board) Frozen(c *Channel, now time.Duration) bool {
 }
 
 func changedMuch(c *Channel, from, to time.Duration) bool {
-	if role.OfSecondPump(c.Name) || c.Name == config.RoleSuction {
+	// On a flat curve, the flow may change much and the head hardly at all.
+	if role.OfSecondPump(c.Name) || c.Name == config.RoleSuction || c.Name == config.RoleFlow {
 		return false
 	}
 	then, wasOK := c.Between(from, from+time.Second).Mean()

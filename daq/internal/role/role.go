@@ -91,6 +91,7 @@ func StandsIn(typed, instrument string) bool {
 // Readings near zero would never be steady by a share of themselves alone.
 const (
 	leastPressure = 10e3 // Pa
+	leastFlow     = 1e-4 // m³/s
 	leastSpeed    = 30   // rad/s
 )
 
@@ -100,6 +101,8 @@ func DriftLimit(limits config.Limits, channel string, value float64) (limit floa
 	switch {
 	case IsPressure(channel):
 		return limits.SteadyPressure * max(math.Abs(value), leastPressure), true
+	case channel == config.RoleFlow:
+		return limits.SteadyPressure * max(math.Abs(value), leastFlow), true
 	case IsSpeed(channel):
 		return limits.SteadySpeed * max(math.Abs(value), leastSpeed), true
 	}
