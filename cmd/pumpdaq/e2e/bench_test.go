@@ -106,16 +106,15 @@ func BenchmarkExport(b *testing.B) {
 		b.Run(fmt.Sprint(hours, "h"), func(b *testing.B) {
 			s := storeOfRuns(b, 2, time.Duration(hours)*time.Hour)
 			for b.Loop() {
-				rows, took, peak := exportSamples(b, s)
-				b.ReportMetric(rows/took.Seconds(), "rows/s")
-				b.ReportMetric(peak, "MB-peak")
+				exportSamples(b, s)
 			}
 		})
 	}
 }
 
 // exportSamples counts the rows that export writes to a pipe.
-func exportSamples(b *testing.B, s *site) (rows float64, took time.Duration, peakMB float64) {
+func exportSamples(b *testing.B, s *site) {
+	var rows, peakMB float64
 	export := program(b, "export", "latest", "--data", s.data, "--table", "samples")
 	out, err := export.StdoutPipe()
 	must(b, err)
@@ -129,7 +128,9 @@ func exportSamples(b *testing.B, s *site) (rows float64, took time.Duration, pea
 		}
 	}
 	must(b, export.Wait())
-	return rows - 1, time.Since(start), peakMB
+	b.ReportMetric(rows/time.Since(start).Seconds(), "rows/s")
+	b.ReportMetric(rows/(export.ProcessState.UserTime()+export.ProcessState.SystemTime()).Seconds(), "rows/CPU-s")
+	b.ReportMetric(peakMB, "MB-peak")
 }
 
 // BenchmarkStartWith1000Runs times a start until the status shows a good reading. Each run
