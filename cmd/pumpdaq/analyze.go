@@ -45,12 +45,9 @@ their unit in brackets, fill times, and the labels arrangement, valve and curve:
 		if err != nil {
 			return err
 		}
-		rig, err := config.Load(path)
+		rig, err := loadRig(cmd, path)
 		if err != nil {
 			return err
-		}
-		for _, warning := range rig.Warnings {
-			fmt.Fprintln(cmd.ErrOrStderr(), "warning:", warning)
 		}
 		results, err := sheets.results(args[0], rig)
 		if err != nil {

@@ -34,9 +34,10 @@ the rig file that it was recorded with.`,
 			out.path = args[0]
 		}
 		if isTerminalFile(cmd.OutOrStdout()) {
-			if out.path == "-" {
+			switch out.path {
+			case "-":
 				return wrongCall("a backup is not text: name a file or folder")
-			} else if out.path == "" {
+			case "":
 				out.path = "."
 			}
 		}

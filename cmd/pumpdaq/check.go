@@ -10,7 +10,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"pumpdaq/config"
 	"pumpdaq/drivers/check"
 )
 
@@ -40,12 +39,9 @@ Where the daemon holds a port, check shows the daemon's readings.`,
 		if err != nil {
 			return err
 		}
-		rig, err := config.Load(path)
+		rig, err := loadRig(cmd, path)
 		if err != nil {
 			return err
-		}
-		for _, warning := range rig.Warnings {
-			fmt.Fprintln(cmd.ErrOrStderr(), "warning:", warning)
 		}
 		if *fileOnly {
 			_, err := fmt.Fprintf(cmd.ErrOrStderr(), "%s is a valid rig file.\n", path)

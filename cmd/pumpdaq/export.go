@@ -60,11 +60,8 @@ func loadRun(cmd *cobra.Command, data *pathFlag, name, mendedPath string) (store
 	}
 	var mended *config.Rig
 	if mendedPath != "" {
-		if mended, err = config.Load(mendedPath); err != nil {
+		if mended, err = loadRig(cmd, mendedPath); err != nil {
 			return nil, nil, err
-		}
-		for _, doubt := range mended.Warnings {
-			fmt.Fprintln(cmd.ErrOrStderr(), "warning:", doubt)
 		}
 	}
 	reader, err := store.OpenReader(dir)

@@ -8,6 +8,8 @@ import (
 	"path/filepath"
 
 	"github.com/spf13/cobra"
+
+	"pumpdaq/config"
 )
 
 // Where the Debian package keeps the rig file and the runs.
@@ -41,6 +43,18 @@ func addConfigFlag(cmd *cobra.Command) *pathFlag {
 	}}
 	cmd.Flags().StringVar(&f.given, "config", "", "the `RIG` file (default $PUMPDAQ_CONFIG, else "+installedRigFile+")")
 	return f
+}
+
+// loadRig reads a rig file, and prints its warnings.
+func loadRig(cmd *cobra.Command, path string) (*config.Rig, error) {
+	rig, err := config.Load(path)
+	if err != nil {
+		return nil, err
+	}
+	for _, warning := range rig.Warnings {
+		fmt.Fprintln(cmd.ErrOrStderr(), "warning:", warning)
+	}
+	return rig, nil
 }
 
 // addDataFlag adds --data to a command that reads runs, which falls back on the demo's.

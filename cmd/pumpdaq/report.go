@@ -150,11 +150,8 @@ func (c *reportCommand) loadRig() error {
 	if err != nil {
 		return err
 	}
-	if c.rig, err = config.Load(path); err != nil {
+	if c.rig, err = loadRig(c.Command, path); err != nil {
 		return err
-	}
-	for _, warning := range c.rig.Warnings {
-		fmt.Fprintln(c.ErrOrStderr(), "warning:", warning)
 	}
 	return nil
 }

@@ -23,7 +23,7 @@ func newStretch(id uint64, file record.RigFile, mended *config.Rig) (stretch, er
 	switch {
 	case err != nil && mended == nil:
 		return stretch{}, fmt.Errorf("the rig file stored with run %d cannot be read; give a good one with --config:\n%w", id, err)
-	case err != nil:
+	case recorded == nil:
 		return stretch{rig: mended}, nil
 	case mended == nil:
 		return stretch{rig: recorded, recorded: recorded}, nil
