@@ -49,6 +49,14 @@ func holdsDamagedASCII(input []byte, r request) bool {
 	return bytes.Contains(input, fmt.Appendf(nil, ":%02X%02X%02X", r.unit, r.function, 2*r.count))
 }
 
+// endsInOpenLine tells whether stray bytes end with the start of a frame that is not
+// the request's. If its end follows the start of the next, the sum may well be right:
+// unit 2 with function 3 adds up as unit 1 with function 4 does.
+func endsInOpenLine(stray, sent []byte) bool {
+	line := stray[max(bytes.LastIndexByte(stray, ':'), 0):]
+	return len(line) > 1 && line[0] == ':' && !bytes.Contains(line, []byte("\n")) && !bytes.HasPrefix(sent, line)
+}
+
 func sum(data []byte) (total byte) {
 	for _, b := range data {
 		total += b

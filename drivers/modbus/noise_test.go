@@ -103,6 +103,17 @@ func TestInsertedByteThatFoolsTheCRC(t *testing.T) {
 	t.Fatal("no such frame was found")
 }
 
+// The sum of Modbus ASCII passes the head of one unit's frame with the tail of another's.
+func TestTwoASCIIFramesInterleaved(t *testing.T) {
+	trial{bus: busOf(config.ModbusASCII), channels: registersOf(2, 0), length: time.Second, respond: func(q *query) []burst {
+		own, other := q.reply(), wrap(q.protocol, nil, []byte{1, 4, 2, 0xBA, 0xD0})
+		if q.number == 3 {
+			return prompt(other[:5], own[:5], other[5:], own[5:])
+		}
+		return healthy(q)
+	}}.run(t).wantRight(8).wantCounted(drivers.Garbled)
+}
+
 func TestExceptionIsNamedAtOnce(t *testing.T) {
 	for name, trailing := range map[string][]byte{"alone": nil, "with trailing bytes": {0, 0xFF, 0x17}} {
 		t.Run(name, func(t *testing.T) {

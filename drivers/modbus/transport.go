@@ -45,6 +45,9 @@ type transport struct {
 	chatter      chatter
 	// wrongLength is set when the unit has answered the request with too many or too few registers.
 	wrongLength bool
+	// openLine is set while the end of a discarded ASCII frame may yet come, and spliced
+	// when that could be part of the latest frame.
+	openLine, spliced bool
 }
 
 // numbered tells whether replies carry their request's transaction id.
@@ -137,6 +140,9 @@ func (t *transport) dozeThroughReply(timeout time.Time) {
 // confirm looks at the byte after an RTU reply, if one follows closely enough to
 // belong to it. The wait is part of the gap, and so costs no time.
 func (t *transport) confirm(reply []byte) ([]byte, error) {
+	if t.spliced {
+		return nil, t.damage(t.request.unit)
+	}
 	if !t.isRTU() {
 		return reply, nil
 	}
@@ -209,7 +215,7 @@ func (t *transport) takeFrames(awaited bool) (reply []byte) {
 		t.discard(f.start)
 		t.input = slices.Delete(t.input, 0, f.end-f.start)
 		if f.kind == replyFrame {
-			t.chatter = chatter{}
+			t.chatter, t.spliced, t.openLine = chatter{}, t.openLine, false
 		}
 	}
 	return reply
@@ -245,6 +251,7 @@ func (t *transport) discard(n int) {
 	if n > 0 {
 		t.count.Fault(drivers.StrayBytes)
 		t.chatter.hear(t.input[:n])
+		t.openLine = t.openLine || t.bus.Protocol == config.ModbusASCII && endsInOpenLine(t.input[:n], t.sent)
 		t.input = slices.Delete(t.input, 0, n)
 	}
 }
