@@ -2,6 +2,7 @@ package store
 
 import (
 	"bytes"
+	"encoding/binary"
 	"errors"
 	"math/rand/v2"
 	"os"
@@ -10,6 +11,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"go.etcd.io/bbolt"
 
 	"pumpdaq/daq/record"
 	"pumpdaq/daq/store/internal/boltfile"
@@ -89,9 +92,11 @@ func TestEachPageInTurnIsDamaged(t *testing.T) {
 					wantStored(t, dir, l.want) // the page was free
 					continue
 				}
-				wantError(t, err, "is damaged", "verify --repair")
+				if wantError(t, err, "is damaged", "verify --repair"); strings.Contains(err.Error(), "neither free nor in use") {
+					continue // that costs only room, and only verify reads enough to notice
+				}
 				found++
-				t.Logf("page %d", at/pageSize)
+				t.Logf("page %d: %v", at/pageSize, err)
 				s := startTwice(t, dir)
 				if kept := wantSalvaged(t, s, l.want); kept < total-mostInAPage && headersSurvive(s) {
 					t.Errorf("only %d samples were saved", kept)
@@ -198,6 +203,32 @@ func TestDamageUnderTheWriterIsRepairedAtOnce(t *testing.T) {
 	if h := l.Health(); !h.Damaged || h.Refusal != "" {
 		t.Errorf("%+v", h)
 	}
+}
+
+// bbolt would refuse for ever to write over the summary, and call that no damage.
+func TestAValueMarkedAsABucketIsRepairedWithoutLoss(t *testing.T) {
+	l := newLab(t, t.TempDir())
+	for range 25 { // so that the first run is not in the last leaves, which a start checks
+		l.finishedRun(0, 0)
+	}
+	must(t, l.Close())
+	content := readFile(t, l.path)
+	withBolt(t, l.dir, func(db *bbolt.DB) error {
+		return db.View(func(tx *bbolt.Tx) error {
+			const firstChild, firstFlags = 24, 16 // offsets in a branch and a leaf
+			for _, bucket := range []string{"runs", "log"} {
+				leaf := binary.NativeEndian.Uint64(content[tx.Bucket([]byte(bucket)).Root()*pageSize+firstChild:])
+				content[leaf*pageSize+firstFlags] |= 1
+			}
+			return nil
+		})
+	})
+	writeFile(t, l.path, content)
+	l.Store = openStore(t, l.dir)
+	note := record.Event{Time: labStart, Note: &record.Note{Text: "Afterwards"}}
+	must(t, l.Append(1, note))
+	l.want[0].Events = append(l.want[0].Events, note)
+	wantStored(t, l.dir, l.want)
 }
 
 func TestATornJournalLosesOnlyItsEnd(t *testing.T) {

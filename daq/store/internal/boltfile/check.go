@@ -113,7 +113,7 @@ func (c *checker) leaf(n node, ofBuckets bool) error {
 	for _, e := range n.elements {
 		if !ofBuckets {
 			if e.bucket {
-				return &DamageError{n.id, "has a bucket where a value belongs"}
+				return misplacedBucket(n)
 			}
 			continue
 		}

@@ -31,6 +31,10 @@ type DamageError struct {
 
 func (e *DamageError) Error() string { return fmt.Sprintf("page %d %s", e.Page, e.Problem) }
 
+func misplacedBucket(leaf node) error {
+	return &DamageError{leaf.id, "has a bucket where a value belongs"}
+}
+
 // A node is a branch or leaf of a B+tree.
 type node struct {
 	id, pages uint64

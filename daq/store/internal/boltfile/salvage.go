@@ -58,12 +58,12 @@ func (s *Snapshot) salvageTree(n node, seen map[uint64]bool, visit func(Found)) 
 func salvageLeaf(data []byte, offset int64, intoBuckets bool, visit func(Found)) {
 	for i := range PageSize / elementSize {
 		e, _, ok := parseElement(data, i, true)
-		switch {
-		case !ok:
-		case e.bucket && intoBuckets && len(e.value) > bucketHeaderSize:
+		if !ok {
+			continue
+		}
+		visit(Found{e.key, e.value, offset + e.offset, false}) // its mark as a bucket may be the damage
+		if e.bucket && intoBuckets && len(e.value) > bucketHeaderSize {
 			salvageLeaf(e.value[bucketHeaderSize:], offset+e.offset+bucketHeaderSize, false, visit)
-		default:
-			visit(Found{e.key, e.value, offset + e.offset, false})
 		}
 	}
 }

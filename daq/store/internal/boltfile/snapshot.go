@@ -95,7 +95,10 @@ func (s *Snapshot) Scan(bucket string, from []byte, visit func(key, value []byte
 		if err != nil {
 			return err
 		}
-		err = s.scan(top, from, 0, func(_ node, e element) error {
+		err = s.scan(top, from, 0, func(leaf node, e element) error {
+			if e.bucket {
+				return misplacedBucket(leaf)
+			}
 			if !visit(e.key, e.value) {
 				return errEnough
 			}
