@@ -24,7 +24,7 @@ func newStretch(id uint64, file record.RigFile, mended *config.Rig) (stretch, er
 	case err != nil && mended == nil:
 		return stretch{}, fmt.Errorf("the rig file stored with run %d cannot be read; give a good one with --config:\n%w", id, err)
 	case recorded == nil:
-		return stretch{rig: mended}, nil
+		return stretch{rig: mended}, nil //nolint:nilerr // the mended file is the cure for a stored one that cannot be read
 	case mended == nil:
 		return stretch{rig: recorded, recorded: recorded}, nil
 	}
