@@ -93,6 +93,9 @@ func TestEachStateOfACaptureLooksRight(t *testing.T) {
 		d.runUntil(state.reached)
 		p.awaitAction(state.action)
 		p.inspect(state.name)
+		if heard, due := evaluate[bool](p, "user.heardSiren()"), state.action == "stop" || state.action == "drain"; heard != due {
+			t.Errorf("%s: the siren has sounded: %v", state.name, heard)
+		}
 	}
 	d.resume()
 	p.sees("Point 1 saved")

@@ -92,7 +92,9 @@ func serveUntilDone(ctx context.Context, httpServer *http.Server, listener net.L
 	grace, cancel := context.WithTimeout(context.Background(), shutdownGrace)
 	defer cancel()
 	_ = httpServer.Shutdown(grace) // what is left is cut off by Close
-	<-failed
+	if err := <-failed; !errors.Is(err, http.ErrServerClosed) {
+		return fmt.Errorf("cannot serve on %s: %w", listener.Addr(), err)
+	}
 	return nil
 }
 

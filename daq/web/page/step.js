@@ -109,7 +109,7 @@ function betweenPointsView(status, run) {
     const look = zero ? "quiet" : action === "capture" && state.connected ? "big primary" : "big";
     return [
       interrupted,
-      !zero && state.connected && checklistView(status.checklist),
+      !zero && state.connected && headline().tone !== "stop" && checklistView(status.checklist),
       zero,
       button("capture", zero ? "Capture without zeroing" : "Capture this point", () => takePoint({ step: step.id }),
         { class: look }),

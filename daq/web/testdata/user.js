@@ -96,11 +96,20 @@ function film(selector) {
   return true;
 }
 
+/** The waveform of each note that was played. @type {string[]} */
+const notes = [];
+const { start } = OscillatorNode.prototype;
+OscillatorNode.prototype.start = function (when) {
+  notes.push(this.type);
+  start.call(this, when);
+};
+
 Object.assign(window, {
   user: {
     faults,
     film,
     frames,
+    heardSiren: () => notes.includes("square"),
     transferred: () => performance.getEntries().reduce((sum, entry) => sum + (entry.transferSize ?? 0), 0),
     settled,
     fullHeight: () => (frontmost() === document.body ? Math.max(document.body.scrollHeight, innerHeight) : innerHeight),
