@@ -206,15 +206,14 @@ func TestZeroAndScaleCheckOnThePage(t *testing.T) {
 	p.inspect("zero-refused")
 	p.confirm("Close")
 
-	settle := func(knownKg float64) {
-		d.setRig(func(c *sim.Controls) { c.SpeedRPM, c.Tank, c.KnownMassKg = 0, sim.Drain, knownKg })
-		d.runFor(15 * time.Second)
-	}
-	settle(0)
+	d.setRig(func(c *sim.Controls) { c.SpeedRPM, c.Tank = 0, sim.Drain })
+	d.runFor(15 * time.Second)
 	p.tap("Check it", "Weigh without the mass")
 	p.enter("The known mass", "20,2")
 	p.inspect("scale-check")
-	settle(20)
+	p.tap("20 kg on the scale")
+	p.until(`document.querySelector("dialog [aria-pressed=true]")`)
+	d.runFor(10 * time.Second)
 	p.confirm("Weigh it")
 	p.sees("Flows are multiplied by")
 	near(t, "the gain", numberIn(t, p.reads(".facts dd:last-child")), 20.2/20, 0.002)

@@ -5,6 +5,7 @@ import { button, card, form, quantityField, quantityIn, readingsIn } from "./con
 import { openDialog, openForm } from "./dialogs.js";
 import { h } from "./dom.js";
 import { quantity, timeOfDay, unitOf } from "./format.js";
+import { weightView } from "./simulator.js";
 import { state, toast } from "./state.js";
 
 const zeroable = ["dp1", "dp2", "suction", "discharge", "torque", "arm", "force"];
@@ -32,7 +33,9 @@ function openScaleCheck() {
     };
     return loaded
       ? form("loaded scale", { label: "Weigh it", send: weighLoaded },
-        h("p", {}, h("b", {}, "2 of 2. "), "Put the known mass on the scale, and let it settle."), quantityField(ask))
+        h("p", {}, h("b", {}, "2 of 2. "), "Put the known mass on the scale, and let it settle."),
+        state.status?.simulator && weightView(state.status.simulator),
+        quantityField(ask))
       : form("empty scale", { label: "Weigh without the mass", send: weighEmpty },
         h("p", {}, h("b", {}, "1 of 2. "), "Stop the flow, and let the tank come to rest. Keep the known mass off the scale."));
   });

@@ -82,8 +82,13 @@ export function simulatorView(controls, status) {
           (on) => ({ faults: controls.faults.filter((other) => other !== name).concat(on ? [name] : []) }))),
         toggle("drift", "Drifted zero", "The transducers read high until they are zeroed.", controls.zero_offset_v !== 0,
           (on) => ({ zero_offset_v: on ? driftV : 0 })),
-        toggle("weight", `${knownMassKg} kg on the scale`, "A known mass, to check the scale with.", controls.known_mass_kg > 0,
-          (on) => ({ known_mass_kg: on ? knownMassKg : 0 })))));
+        weightView(controls))));
+}
+
+/** @param {Simulator} controls */
+export function weightView(controls) {
+  return toggle("weight", `${knownMassKg} kg on the scale`, "A simulated mass, to check the scale with.",
+    controls.known_mass_kg > 0, (on) => ({ known_mass_kg: on ? knownMassKg : 0 }));
 }
 
 /** @type {(label: string, options: string[], chosen: string, choose: (option: string) => unknown) => import("./dom.js").Child} */
