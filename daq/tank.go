@@ -70,7 +70,7 @@ func (t *tank) look(now time.Duration) {
 // lacksRoom tells whether the tank should be drained before the next fill.
 func (t *tank) lacksRoom() bool {
 	full := t.fill.Capacity > 0 && t.level+t.fill.Mass > t.fill.Capacity && !t.rising
-	return t.known && (t.needsDraining || full)
+	return t.known && (t.needsDraining || full || t.aboutToOverflow())
 }
 
 // aboutToOverflow looks five seconds ahead. Where the rig file gives no capacity, a
