@@ -98,11 +98,11 @@ func TestALabWithNoInstruments(t *testing.T) {
 	p.until(`parseFloat(user.reads(".clock")) >= 1.5`)
 	p.tap("Stop")
 	eventually(t, "the stopwatch's time", func() bool { return len(d.status().Capture.Done) == 1 })
-	if seconds := d.status().Capture.Done[0].FillTimeS; seconds < 1.5 {
+	if seconds := d.status().Capture.Done[0].FillTimeS; seconds < 1.45 { // the running clock rounds to a tenth
 		t.Errorf("the stopwatch showed 1.5 s or more, and sent %g s", seconds)
 	}
 	for i, seconds := range []string{"28,99", "28.79"} {
-		p.until(fmt.Sprintf(`user.reads(".trials [aria-current]").includes("Trial %d")`, i+2))
+		p.until(fmt.Sprintf(`user.reads(".trials [aria-current=step]").includes("Trial %d")`, i+2))
 		p.tap("Type a time instead")
 		p.enter("Time by your own", seconds)
 		p.confirm("Save the time")

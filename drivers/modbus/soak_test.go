@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"pumpdaq/config"
+	"pumpdaq/deploy/needs"
 	"pumpdaq/drivers"
 )
 
@@ -146,7 +147,7 @@ func TestSoakOfAMillionRequests(t *testing.T) {
 	}
 	forEach(t, allProtocols, func(t *testing.T, bus config.Bus) {
 		requests := shares[bus.Protocol]
-		if testing.Short() || raceDetector {
+		if !needs.InCI() || testing.Short() {
 			requests /= 25
 		}
 		soak(t, bus, *soakSeed, requests)
