@@ -31,6 +31,9 @@ type device struct {
 	received []byte
 }
 
+// anyBaud is for a test that must see no garbage, not even from just before the port is set.
+const anyBaud = 0
+
 func newDevice(t *testing.T, baud uint32) *device {
 	d := &device{Line: linetest.New(t), baud: baud}
 	var err error
@@ -45,7 +48,7 @@ func (d *device) inTune() (yes bool) {
 	raw, _ := d.settings.SyscallConn()
 	_ = raw.Control(func(fd uintptr) {
 		settings, err := unix.IoctlGetTermios(int(fd), unix.TCGETS)
-		yes = err == nil && settings.Cflag&unix.CBAUD == d.baud
+		yes = d.baud == anyBaud || err == nil && settings.Cflag&unix.CBAUD == d.baud
 	})
 	return yes
 }
@@ -196,7 +199,7 @@ func TestAStreamingScaleIsFoundAndSentNothing(t *testing.T) {
 
 func TestAnUnknownStreamIsShownAndSentNothing(t *testing.T) {
 	t.Parallel()
-	d := newDevice(t, unix.B9600).streams(t, strings.Repeat("WT:12.5#\r\n", 25))
+	d := newDevice(t, anyBaud).streams(t, strings.Repeat("WT:12.5#\r\n", 25))
 	_, err := Search(t.Context(), Options{Target: d.Path, Bauds: []int{9600}})
 	if err == nil || !strings.Contains(err.Error(), "WT:12.5#") || len(d.heard()) > 0 {
 		t.Errorf("got %v after sending %q", err, d.heard())
