@@ -30,6 +30,8 @@ type capture struct {
 	method method
 	wanted int // trials
 	asks   []Ask
+	// seeksStep holds until the plan has been searched for a point that names no step.
+	seeksStep, trialsGiven bool
 
 	rig     *config.Rig
 	board   *live.Board
@@ -62,7 +64,7 @@ func (e *Engine) advanceCapture(now time.Duration) {
 		if c.holds = c.findHolds(now); len(c.holds) > 0 {
 			return
 		}
-		c.begin(now, now-c.rig.Limits.SteadyTime)
+		c.begin(e.run.derived.Plan, now, now-c.rig.Limits.SteadyTime)
 	}
 	switch {
 	case c.measured:
@@ -83,8 +85,9 @@ func (e *Engine) advanceCapture(now time.Duration) {
 }
 
 // begin ends the settling. The readings have been good since a time.
-func (c *capture) begin(now, since time.Duration) {
+func (c *capture) begin(steps plan, now, since time.Duration) {
 	c.settled, c.holds, c.from = true, nil, since
+	c.findStep(steps, now)
 	c.board.KeepFrom(max(since, 0))
 	if c.method == byScale {
 		c.restartTimer(max(since, c.started))

@@ -43,7 +43,7 @@ func (e *Engine) Tell(id uint64, input CaptureInput) error {
 		if len(c.findHolds(now)) > 0 {
 			c.point.Flags = append(c.point.Flags, record.NotWaited)
 		}
-		c.begin(now, now)
+		c.begin(e.run.derived.Plan, now, now)
 	}
 	if seconds > 0 {
 		e.addTrial(c.stopwatchTrial(seconds, now), now)

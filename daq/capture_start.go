@@ -10,6 +10,7 @@ import (
 
 	"pumpdaq/config"
 	"pumpdaq/daq/derive"
+	"pumpdaq/daq/internal/live"
 	"pumpdaq/daq/internal/role"
 	"pumpdaq/daq/record"
 )
@@ -69,6 +70,7 @@ func (e *Engine) newCapture(request PointRequest, now time.Duration) (*capture, 
 	if err := c.chooseMethod(request); err != nil {
 		return nil, err
 	}
+	c.findStep(e.run.derived.Plan, now)
 	return c, c.chooseAsks(request)
 }
 
@@ -98,28 +100,41 @@ func (c *capture) chooseSetting(run *openRun, request PointRequest) (err error) 
 	if p.Setting, err = setWith(p.Setting, request.Arrangement, request.Valve, request.Curve, request.Speed); err != nil {
 		return err
 	}
-	if step == 0 && request.Redo == 0 {
-		if i := slices.IndexFunc(steps, c.fulfils); i >= 0 {
-			p.Step, c.wanted = steps[i].ID, steps[i].Trials
-			p.SpeedRPM, p.Curve = cmp.Or(p.SpeedRPM, steps[i].SpeedRPM), cmp.Or(p.Curve, steps[i].Curve)
-		}
-	}
-	c.wanted = cmp.Or(request.Trials, c.wanted, c.rig.Fill.Trials)
+	c.wanted, c.trialsGiven = cmp.Or(request.Trials, c.wanted, c.rig.Fill.Trials), request.Trials != 0
+	c.seeksStep = step == 0 && request.Redo == 0
 	return nil
 }
 
-// fulfils tells whether a point that names no step is plainly one that the plan awaits.
-func (c *capture) fulfils(step derive.Step) bool {
+// findStep gives a point that names no step the one that it plainly is. A speed that is
+// still changing may be passing that of another step, so the rig must settle first.
+func (c *capture) findStep(steps plan, now time.Duration) {
+	p := &c.point
+	speedIsAwaited := slices.ContainsFunc(c.awaited(), func(channel *live.Channel) bool { return channel.Name == config.RoleSpeed })
+	if !c.seeksStep || p.SpeedRPM == 0 && speedIsAwaited && !c.settled && len(c.findHolds(now)) > 0 {
+		return
+	}
+	c.seeksStep = false
+	i := slices.IndexFunc(steps, func(step derive.Step) bool { return c.fulfils(step, now) })
+	if i < 0 {
+		return
+	}
+	p.Step, p.SpeedRPM, p.Curve = steps[i].ID, cmp.Or(p.SpeedRPM, steps[i].SpeedRPM), cmp.Or(p.Curve, steps[i].Curve)
+	if !c.trialsGiven && c.method != byAverage {
+		c.wanted = cmp.Or(steps[i].Trials, c.wanted)
+	}
+}
+
+func (c *capture) fulfils(step derive.Step, now time.Duration) bool {
 	p := c.point
 	sameValve := strings.EqualFold(step.Valve, p.Valve) || config.IsClosed(step.Valve) && config.IsClosed(p.Valve)
 	if !step.Pending() || step.Arrangement != p.Arrangement || !sameValve || p.Curve != "" && p.Curve != step.Curve {
 		return false
 	}
-	return step.SpeedRPM == 0 || math.Abs(c.speedRPM()-step.SpeedRPM) <= c.rig.Limits.SpeedTolerance*step.SpeedRPM
+	return step.SpeedRPM == 0 || math.Abs(c.speedRPM(now)-step.SpeedRPM) <= c.rig.Limits.SpeedTolerance*step.SpeedRPM
 }
 
 // speedRPM is the speed asked for, typed or measured, or 0.
-func (c *capture) speedRPM() float64 {
+func (c *capture) speedRPM(now time.Duration) float64 {
 	if c.point.SpeedRPM > 0 {
 		return c.point.SpeedRPM
 	}
@@ -129,7 +144,7 @@ func (c *capture) speedRPM() float64 {
 			return rpm.FromSI(speed)
 		}
 	}
-	speed, _ := c.board.Recent(config.RoleSpeed, c.started)
+	speed, _ := c.board.Recent(config.RoleSpeed, now)
 	return rpm.FromSI(speed)
 }
 

@@ -49,6 +49,23 @@ func TestThePlanLeadsFromStepToStep(t *testing.T) {
 	wantRefusal(t, err, ErrConflict, "redo")
 }
 
+func TestAPointThatNamesNoStepIsPlacedByTheSpeedAtWhichItSettles(t *testing.T) {
+	l := newLab(t, instrumented+planOf("single 2700 open", "single 3600 open")+"trials = 1\n")
+	l.raw["speed"] = 2700 // on its way up from 1800
+	l.pass(1.5)
+	l.begin(PointRequest{Valve: "open"})
+	l.raw["speed"], l.raw["dp1"], l.raw["torque"] = 3600, 4*49050, 8000
+	l.pass(4)
+	if c := l.wantPhase(Waiting); c.Step != 2 || c.SpeedRPM != 3600 || c.Trials != 1 {
+		t.Fatalf("it took the point for step %d, at %v rpm, with %d trials", c.Step, c.SpeedRPM, c.Trials)
+	}
+	l.fill(3, 36)
+	wantFlags(t, l.last())
+	if steps := l.OpenRun().Plan; steps[0].Point != 0 || steps[1].Point != 1 {
+		t.Errorf("the plan is %+v", steps)
+	}
+}
+
 func TestThePlanCanBeChanged(t *testing.T) {
 	l := newLab(t, instrumented+onePumpPlan)
 	l.take(PointRequest{Step: 1})

@@ -77,10 +77,10 @@ func BenchmarkTenLabs(b *testing.B) {
 		for lab := range resident {
 			d.startRun()
 			scrapes := 0
-			for _, setting := range sim.Plan() {
+			for i, setting := range sim.Plan() {
 				d.post("/api/v1/simulator", fmt.Sprintf(`{"arrangement":%q,"speed_rpm":%v,"valve":%v,"tank":"auto"}`,
 					setting.Arrangement, setting.SpeedRPM, setting.Valve), http.StatusOK)
-				d.post(pointsRoute, fmt.Sprintf(`{"arrangement":%q,"valve":%q}`, setting.Arrangement, setting.Label), http.StatusAccepted)
+				d.post(pointsRoute, fmt.Sprintf(`{"step":%d}`, i+1), http.StatusAccepted)
 				d.await("a point", func(now status) bool {
 					for ; scrapes < int(now.Run.ElapsedS); scrapes++ {
 						d.get("/metrics")
