@@ -74,6 +74,16 @@ func ReadPunctually(c Conn, p []byte, deadline time.Time) (int, error) {
 	}
 }
 
+// ReadAfterPause is Read for when the line is likely to be silent for a good while, as
+// between a scale's frames. It costs less than Read for a long wait and more for a short
+// one, and may end a millisecond after its deadline.
+func ReadAfterPause(c Conn, p []byte, deadline time.Time) (int, error) {
+	if serial, isSerial := c.(*serialConn); isSerial && time.Now().Before(deadline) {
+		serial.tty.awaitInput(serial.ctx, deadline)
+	}
+	return c.Read(p, deadline)
+}
+
 // Drain discards input until none has come for quiet, or for limit at most, since
 // a streaming device is never quiet. It returns the number of bytes discarded.
 func Drain(c Conn, quiet, limit time.Duration) (int, error) {

@@ -34,6 +34,11 @@ func wantFault(t *testing.T, err error, words string) {
 // testConn checks what every Conn promises. device makes one that can be opened, and
 // gives its far end once that is done, and a way to unplug it.
 func testConn(t *testing.T, device func(*testing.T) (s Settings, far func() io.ReadWriter, unplug func())) {
+	t.Run("Read", func(t *testing.T) { testReads(t, Conn.Read, device) })
+	t.Run("ReadAfterPause", func(t *testing.T) { testReads(t, ReadAfterPause, device) })
+}
+
+func testReads(t *testing.T, read func(Conn, []byte, time.Time) (int, error), device func(*testing.T) (Settings, func() io.ReadWriter, func())) {
 	never, buf := time.Now().Add(time.Hour), make([]byte, 1)
 	t.Run("carries every byte both ways", func(t *testing.T) {
 		s, accept, _ := device(t)
@@ -42,7 +47,7 @@ func testConn(t *testing.T, device func(*testing.T) (s Settings, far func() io.R
 		go func() { _, _ = io.CopyN(far, far, 256) }()
 		for b := range 256 {
 			err := conn.Write([]byte{byte(b)})
-			if n, readErr := conn.Read(buf, never); err != nil || readErr != nil || n != 1 || buf[0] != byte(b) {
+			if n, readErr := read(conn, buf, never); err != nil || readErr != nil || n != 1 || buf[0] != byte(b) {
 				t.Fatalf("%02X came back as % X: %v, %v", b, buf[:n], err, readErr)
 			}
 		}
@@ -52,7 +57,7 @@ func testConn(t *testing.T, device func(*testing.T) (s Settings, far func() io.R
 		conn := open(t.Context(), t, s)
 		for _, wait := range []time.Duration{-time.Second, 0, 300 * time.Microsecond, 130 * time.Millisecond} {
 			deadline := time.Now().Add(wait)
-			if n, err := conn.Read(buf, deadline); n != 0 || err != nil || time.Now().Before(deadline) {
+			if n, err := read(conn, buf, deadline); n != 0 || err != nil || time.Now().Before(deadline) {
 				t.Errorf("with %v to wait: %d, %v, and %v left", wait, n, err, time.Until(deadline))
 			}
 		}
@@ -62,7 +67,7 @@ func testConn(t *testing.T, device func(*testing.T) (s Settings, far func() io.R
 		conn := open(t.Context(), t, s)
 		_, err := accept().Write([]byte{7})
 		for n := 0; n == 0 && err == nil; {
-			n, err = conn.Read(buf, time.Time{})
+			n, err = read(conn, buf, time.Time{})
 		}
 		if err != nil || buf[0] != 7 {
 			t.Errorf("got % X, %v", buf, err)
@@ -73,7 +78,7 @@ func testConn(t *testing.T, device func(*testing.T) (s Settings, far func() io.R
 		ctx, stop := context.WithCancel(t.Context())
 		conn := open(ctx, t, s)
 		time.AfterFunc(10*time.Millisecond, stop)
-		if _, err := conn.Read(buf, never); !errors.Is(err, context.Canceled) {
+		if _, err := read(conn, buf, never); !errors.Is(err, context.Canceled) {
 			t.Errorf("got %v", err)
 		}
 	})
@@ -82,7 +87,7 @@ func testConn(t *testing.T, device func(*testing.T) (s Settings, far func() io.R
 		conn := open(t.Context(), t, s)
 		accept()
 		time.AfterFunc(10*time.Millisecond, unplug)
-		_, err := conn.Read(buf, never)
+		_, err := read(conn, buf, never)
 		wantFault(t, err, "was lost")
 	})
 }

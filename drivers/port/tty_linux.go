@@ -1,16 +1,21 @@
 package port
 
 import (
+	"context"
 	"errors"
+	"time"
 
 	"go.bug.st/serial"
 	"golang.org/x/sys/unix"
 )
 
 // A tty is a second descriptor of a serial port, for what the library does not
-// offer: a lock that binds root too, a write that cannot block, and a look at the
-// settings that the kernel really took.
-type tty struct{ fd int }
+// offer: a lock that binds root too, a write that cannot block, a cheap wait, and a
+// look at the settings that the kernel really took.
+type tty struct {
+	fd   int
+	bell *bell
+}
 
 func claim(path string) (*tty, error) {
 	fd, err := unix.Open(path, unix.O_RDWR|unix.O_NOCTTY|unix.O_NONBLOCK|unix.O_CLOEXEC, 0)
@@ -26,11 +31,21 @@ func claim(path string) (*tty, error) {
 		t.release()
 		return nil, unix.EBUSY
 	}
+	t.bell = newBell(fd)
 	return t, nil
+}
+
+func (t *tty) awaitInput(ctx context.Context, until time.Time) {
+	if t.bell != nil {
+		t.bell.await(ctx, until)
+	}
 }
 
 func (t *tty) release() {
 	if t.fd >= 0 {
+		if t.bell != nil {
+			_ = t.bell.epoll.Close()
+		}
 		_ = unix.Flock(t.fd, unix.LOCK_UN) // a child between fork and exec would keep it
 		_ = unix.Close(t.fd)
 		t.fd = -1

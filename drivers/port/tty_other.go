@@ -2,7 +2,12 @@
 
 package port
 
-import "go.bug.st/serial"
+import (
+	"context"
+	"time"
+
+	"go.bug.st/serial"
+)
 
 // Away from Linux, the library's own locking and checks have to do.
 type tty struct{}
@@ -13,5 +18,7 @@ func (*tty) release()                    {}
 func (*tty) isPseudo() bool              { return false }
 func (*tty) hasFraming(serial.Mode) bool { return true }
 func (*tty) lowerLatency()               {}
+
+func (*tty) awaitInput(context.Context, time.Time) {}
 
 func (*tty) write(port serial.Port, p []byte) (int, error) { return port.Write(p) }

@@ -114,7 +114,11 @@ func (s *session) listen() (bool, error) {
 	if waiting {
 		deadline = time.Now().Add(restTime)
 	}
-	n, err := s.conn.Read(s.buf, deadline)
+	read := port.Conn.Read
+	if frameHasEnded := len(s.frames) > 0 && !waiting; frameHasEnded {
+		read = port.ReadAfterPause
+	}
+	n, err := read(s.conn, s.buf, deadline)
 	if err != nil {
 		return false, err
 	}
