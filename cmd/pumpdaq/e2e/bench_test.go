@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"syscall"
 	"testing"
 	"time"
 
@@ -37,8 +38,15 @@ func (d *daemon) metric(name string) float64 {
 	return numberAfter(d.get("/metrics"), "pumpdaq_"+name+" ")
 }
 
+func ownCPUSeconds(b *testing.B) float64 {
+	var usage syscall.Rusage
+	must(b, syscall.Getrusage(syscall.RUSAGE_SELF, &usage))
+	return time.Duration(usage.Utime.Nano() + usage.Stime.Nano()).Seconds()
+}
+
 // BenchmarkRecording runs the simulated rig in real time for two minutes: eight channels
-// at 10 Hz on two serial ports, scraped each second. The simulator is in this process.
+// at 10 Hz on two serial ports, scraped each second. The simulator is in this process,
+// whose work never varies, so its CPU time shows how dear the machine makes a wake-up.
 func BenchmarkRecording(b *testing.B) {
 	const seconds = 120
 	for _, activity := range []string{"idle", "capturing"} {
@@ -46,7 +54,7 @@ func BenchmarkRecording(b *testing.B) {
 			d := newSite(b, startSimulator(b).File()).start()
 			d.startRun()
 			cpu, syncs, start := d.metric("process_cpu_seconds_total"), d.metric("store_syncs_total"), time.Now()
-			ticks := time.Tick(time.Second)
+			own, ticks := ownCPUSeconds(b), time.Tick(time.Second)
 			for b.Loop() {
 				for range seconds {
 					<-ticks
@@ -57,6 +65,7 @@ func BenchmarkRecording(b *testing.B) {
 			}
 			elapsed := time.Since(start).Seconds()
 			b.ReportMetric(100*(d.metric("process_cpu_seconds_total")-cpu)/elapsed, "%CPU")
+			b.ReportMetric(100*(ownCPUSeconds(b)-own)/elapsed, "%CPU-simulator")
 			b.ReportMetric((d.metric("store_syncs_total")-syncs)/elapsed, "syncs/s")
 			b.ReportMetric(d.metric("store_samples_written_total")/elapsed, "samples/s")
 			b.ReportMetric(megabytes(d.cmd.Process.Pid, "VmHWM"), "MB-peak")
