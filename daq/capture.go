@@ -40,6 +40,8 @@ type capture struct {
 
 	holds   []Hold
 	settled bool
+	// A change that shows before doubtedUntil sends an average back to settling.
+	doubtedUntil time.Duration
 	// from is the earliest time at which the readings are known to be those of this point.
 	from time.Duration
 
@@ -60,11 +62,8 @@ func (e *Engine) advanceCapture(now time.Duration) {
 	if c == nil {
 		return
 	}
-	if !c.settled {
-		if c.holds = c.findHolds(now); len(c.holds) > 0 {
-			return
-		}
-		c.begin(e.run.derived.Plan, now, now-c.rig.Limits.SteadyTime)
+	if !c.settle(e.run.derived.Plan, now) {
+		return
 	}
 	switch {
 	case c.measured:

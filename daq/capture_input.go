@@ -44,6 +44,7 @@ func (e *Engine) Tell(id uint64, input CaptureInput) error {
 			c.point.Flags = append(c.point.Flags, record.NotWaited)
 		}
 		c.begin(e.run.derived.Plan, now, now)
+		c.doubtedUntil = now // people who will not wait are not sent back to it
 	}
 	if seconds > 0 {
 		e.addTrial(c.stopwatchTrial(seconds, now), now)

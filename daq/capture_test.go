@@ -388,7 +388,7 @@ func TestAFlowMeterMustBeSteadyToo(t *testing.T) {
 	if holds := l.wantPhase(Settling).WaitingFor; len(holds) != 1 || holds[0].Channel != "flow" {
 		t.Fatalf("it waits for %+v", holds)
 	}
-	l.pass(3)
+	l.pass(4)
 	l.raw["flow"] = 2500
 	l.pass(5)
 	wantFlags(t, l.last(), "flow-unsteady")

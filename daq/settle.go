@@ -3,6 +3,7 @@ package daq
 import (
 	"fmt"
 	"math"
+	"slices"
 	"time"
 
 	"pumpdaq/config"
@@ -17,6 +18,40 @@ const (
 	holdStopped  = "stopped"
 	holdFault    = "fault"
 )
+
+// settle tells whether the capture may measure, and lets it begin once nothing holds it.
+//
+// A tap may be a moment ahead of the hand on the valve, so an average starts over if the readings
+// move as it begins. It does so once, or a hunting pump would never give a point. A later change
+// is flagged instead: it may be the valve opening again.
+func (c *capture) settle(steps plan, now time.Duration) bool {
+	if c.settled && !c.measured && now < c.doubtedUntil &&
+		slices.ContainsFunc(c.awaited(), func(channel *live.Channel) bool { return c.isChanging(channel, now) }) {
+		c.settled = false
+	}
+	if c.settled {
+		return true
+	}
+	if c.holds = c.findHolds(now); len(c.holds) > 0 {
+		return false
+	}
+	steady := c.rig.Limits.SteadyTime
+	if c.method == byAverage {
+		steady /= 2 // the earlier half may hold the tail of the change, which a fill's trimming drops
+		if c.doubtedUntil == 0 {
+			c.doubtedUntil = now + steady
+		}
+	}
+	c.begin(steps, now, now-steady)
+	return true
+}
+
+func (c *capture) isChanging(channel *live.Channel, now time.Duration) bool {
+	recent := channel.Between(now-c.rig.Limits.SteadyTime, now)
+	mean, _ := recent.Mean()
+	limit, judged := role.DriftLimit(c.rig.Limits, channel.Name, mean)
+	return judged && recent.Wander() > limit
+}
 
 // findHolds says what keeps the capture from measuring. A dead dynamometer does not:
 // head and flow are worth having without it, and the point is flagged.
@@ -45,7 +80,7 @@ func (c *capture) holdOn(channel *live.Channel, now time.Duration) (reason, mess
 	if !read || recent.Covered() < 0.8 {
 		return holdUnsteady, title + " has only just begun to read."
 	}
-	if limit, judged := role.DriftLimit(limits, name, mean); judged && recent.Wander() > limit {
+	if c.isChanging(channel, now) {
 		return holdUnsteady, title + " is still changing."
 	}
 	if !role.IsSpeed(name) {
