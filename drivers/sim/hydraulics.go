@@ -104,11 +104,13 @@ func flows(c Controls, pumps [2]pump) (each [2]float64, total float64) {
 		q := root(maxFlow, func(q float64) float64 { return given(pumps[0], q) + given(pumps[1], q) - needed(q) })
 		return [2]float64{q, q}, q
 	case Parallel:
-		junction := needed(root(maxFlow, func(q float64) float64 {
+		total = root(maxFlow, func(q float64) float64 {
 			return pumps[0].flowAgainst(needed(q)) + pumps[1].flowAgainst(needed(q)) - q
-		}))
-		each = [2]float64{pumps[0].flowAgainst(junction), pumps[1].flowAgainst(junction)}
-		return each, each[0] + each[1]
+		})
+		// The total is shared out, since near shut-off the curves are too flat
+		// to read each flow back from the junction's head.
+		first := root(total, func(q float64) float64 { return given(pumps[0], q) - given(pumps[1], total-q) })
+		return [2]float64{first, total - first}, total
 	default:
 		q := root(maxFlow, func(q float64) float64 { return given(pumps[0], q) - needed(q) })
 		return [2]float64{q, 0}, q

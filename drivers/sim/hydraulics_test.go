@@ -84,6 +84,19 @@ func TestAnyControlsGiveAPossibleRig(t *testing.T) {
 	})
 }
 
+// Through a crack the pumps stay at shut-off, so the valve alone sets the flow:
+// by the orifice law, in proportion to its opening.
+func TestFlowThroughACrackFollowsTheOpening(t *testing.T) {
+	for _, arrangement := range []Arrangement{Single, Series, Parallel} {
+		for opening := 1e-3; opening > 1e-5; opening /= 2 {
+			wider := Controls{SpeedRPM: 1026, Valve: opening, Arrangement: arrangement}
+			narrower := wider
+			narrower.Valve /= 2
+			near(t, string(arrangement)+" flow ratio", wider.Truth().Flow/narrower.Truth().Flow, 2, 0.001)
+		}
+	}
+}
+
 func TestHydraulicFaults(t *testing.T) {
 	for _, s := range Plan() {
 		sound := solve(controlsAt(s))
