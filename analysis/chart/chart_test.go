@@ -4,10 +4,12 @@ import (
 	"bytes"
 	"encoding/xml"
 	"errors"
+	"flag"
 	"fmt"
 	"image/png"
 	"io"
 	"math"
+	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -16,6 +18,14 @@ import (
 
 	"pumpdaq/analysis"
 )
+
+// The property tests are seeded, unless -rapid.seed says otherwise.
+func TestMain(m *testing.M) {
+	if err := flag.Set("rapid.seed", "1"); err != nil {
+		panic(err)
+	}
+	os.Exit(m.Run())
+}
 
 // lab makes points on parabolas of head and efficiency, five to a curve.
 func lab(curves ...string) []analysis.Result {

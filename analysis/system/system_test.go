@@ -2,13 +2,23 @@ package system
 
 import (
 	"errors"
+	"flag"
 	"math"
+	"os"
 	"testing"
 
 	"pgregory.net/rapid"
 
 	"pumpdaq/config"
 )
+
+// The property tests are seeded, unless -rapid.seed says otherwise.
+func TestMain(m *testing.M) {
+	if err := flag.Set("rapid.seed", "1"); err != nil {
+		panic(err)
+	}
+	os.Exit(m.Run())
+}
 
 // Unless a test says otherwise, its expected values are textbook cases recomputed with SciPy and
 // Python's fluids package. Each tolerance is half the last digit given.
