@@ -45,6 +45,10 @@ func (s *script) Run(ctx context.Context, emit func(drivers.Sample)) {
 	}
 }
 
+// checkLength ends between two samples of every script, after the 20th at 10 Hz: a fake
+// clock runs what falls due at one instant in any order.
+const checkLength = 2010 * time.Millisecond
+
 func checked(t *testing.T, rigFile string, s script) (report *Report) {
 	t.Helper()
 	rig, err := config.Parse(config.Source{Text: rigFile})
@@ -52,7 +56,7 @@ func checked(t *testing.T, rigFile string, s script) (report *Report) {
 		t.Fatal(err)
 	}
 	synctest.Test(t, func(t *testing.T) {
-		report, err = run(t.Context(), rig, 2*time.Second, func(_ *config.Rig, _ string, clock drivers.Clock) (drivers.Instrument, error) {
+		report, err = run(t.Context(), rig, checkLength, func(_ *config.Rig, _ string, clock drivers.Clock) (drivers.Instrument, error) {
 			s.clock = clock
 			return &s, nil
 		})
